@@ -1,0 +1,32 @@
+# SPDX-License-Identifier: GPL-2.0
+dynprio-core := $(addprefix sch_dynprio/core/, \
+	ages.o config.o delay.o fixed.o flows.o meter.o options.o presets.o \
+	priority.o ratios.o sched.o shaper.o)
+
+ifdef CONFIG_NET_SCHED
+obj-m += sch_dynprio.o
+sch_dynprio-y := $(dynprio-core) $(addprefix sch_dynprio/, \
+	classes.o classify.o configure.o dequeue.o enqueue.o main.o netlink.o stats.o)
+endif
+
+ifdef DYNPRIO_KUNIT
+obj-m += dynprio_kunit.o
+dynprio_kunit-y := $(dynprio-core) \
+	$(patsubst $(src)/%.c,%.o,$(wildcard $(src)/sch_dynprio/tests/*.c))
+endif
+
+ifdef DYNPRIO_BENCH
+obj-m += dynprio_bench.o
+dynprio_bench-y := selftests/bench/loop.o
+endif
+
+# Distributions backport, so compat.h asks the headers and not the version.
+# $(call dynprio-probe,HEADER,WORD,MACRO)
+dynprio-probe = $(shell grep -qsw $(2) $(srctree)/include/$(1) && echo -D$(3))
+
+ccflags-y += \
+	$(call dynprio-probe,net/gso.h,skb_gso_segment,HAVE_NET_GSO_H) \
+	$(call dynprio-probe,net/pkt_cls.h,tcf_classify_qdisc,HAVE_TCF_CLASSIFY_QDISC) \
+	$(call dynprio-probe,net/sch_generic.h,pkt_segs,HAVE_PKT_SEGS) \
+	$(call dynprio-probe,net/sch_generic.h,qdisc_qlen_inc,HAVE_QDISC_QLEN_INC) \
+	$(call dynprio-probe,net/dropreason-qdisc.h,QDISC_DROP_OVERLIMIT,HAVE_QDISC_DROP_REASON)

@@ -1,0 +1,219 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Putting a checked configuration into force. All memory is allocated first, so
+ * a failure changes nothing, and the rest happens under the lock in one go.
+ */
+#include <linux/list_sort.h>
+#include <linux/slab.h>
+
+#include "classify.h"
+#include "core/presets.h"
+
+/* Frees the classes with their flow tables and children, which must be empty. */
+void dynprio_free_classes(struct dynprio_class *classes, u32 count)
+{
+	u32 i;
+
+	for (i = 0; classes && i < count; i++) {
+		kvfree(classes[i].flows);
+		if (classes[i].guest) {
+			qdisc_put(dynprio_child(&classes[i])->qdisc);
+			kfree(dynprio_child(&classes[i]));
+		}
+	}
+	kfree(classes);
+}
+
+/* Only the flow tables that cannot be taken over from the present classes. */
+static struct dynprio_class *alloc_classes(const struct dynprio_sched *sched,
+					   const struct dynprio_config *cfg)
+{
+	struct dynprio_class *classes = kcalloc(cfg->classes, sizeof(*classes), GFP_KERNEL_ACCOUNT);
+	u32 i = sched->cfg.flows ? sched->cfg.classes : 0;
+
+	for (; classes && cfg->flows && i < cfg->classes; i++) {
+		classes[i].flows = kvzalloc(sizeof(*classes[i].flows), GFP_KERNEL_ACCOUNT);
+		if (!classes[i].flows) {
+			dynprio_free_classes(classes, i);
+			return NULL;
+		}
+		dynprio_flows_init(classes[i].flows);
+	}
+	return classes;
+}
+
+/* Takes all packets out of a class's own queue. They still count in qlen. */
+static void drain(struct dynprio_qdisc *q, struct dynprio_class *cl, struct list_head *list)
+{
+	struct dynprio_turn turn = { .cl = cl };
+	u64 now = ktime_get_ns();
+
+	while (!cl->guest && cl->packets) {
+		struct dynprio_node *node = dynprio_take(&q->sched, &turn, now);
+
+		list_add_tail(&dynprio_release(q, node)->list, list);
+	}
+}
+
+static void discard(struct Qdisc *sch, struct sk_buff *skb, struct dynprio_tally *dropped)
+{
+	dynprio_write_off(sch, skb, dropped);
+	rtnl_kfree_skbs(skb, skb);
+}
+
+/*
+ * Empties a class's own queue. With @dropped, the packets count as drops.
+ * Without, the caller is reset, which zeroes all counts and may lack RTNL.
+ */
+void dynprio_purge_class(struct Qdisc *sch, struct dynprio_class *cl, struct dynprio_tally *dropped)
+{
+	struct sk_buff *skb, *next;
+	LIST_HEAD(list);
+
+	drain(qdisc_priv(sch), cl, &list);
+	list_for_each_entry_safe(skb, next, &list, list) {
+		skb_list_del_init(skb);
+		if (dropped) {
+			cl->drops++;
+			discard(sch, skb, dropped);
+		} else {
+			kfree_skb(skb);
+		}
+	}
+}
+
+static int by_arrival(void *priv, const struct list_head *a, const struct list_head *b)
+{
+	return dynprio_node(list_entry(a, struct sk_buff, list))->arrival_ns >
+	       dynprio_node(list_entry(b, struct sk_buff, list))->arrival_ns;
+}
+
+/* Puts drained packets back with their arrival times. A child cannot take those. */
+static void refill(struct Qdisc *sch, struct dynprio_class *cl, struct list_head *list,
+		   struct dynprio_tally *dropped)
+{
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+	struct sk_buff *skb, *next;
+
+	list_sort(NULL, list, by_arrival);
+	list_for_each_entry_safe(skb, next, list, list) {
+		struct dynprio_node *node = dynprio_node(skb);
+
+		skb_list_del_init(skb);
+		if (cl->guest) {
+			cl->drops++;
+			discard(sch, skb, dropped);
+			continue;
+		}
+		q->memory += skb->truesize;
+		dynprio_node_init(node, node->len, node->arrival_ns);
+		dynprio_push(&q->sched, cl, node, dynprio_hash(skb));
+	}
+}
+
+/* Moves what survives of @old into @new. What is left in @old is to be freed. */
+static void inherit(struct dynprio_class *new, struct dynprio_class *old, bool flows)
+{
+	struct dynprio_flows *fresh = new->flows;
+
+	*new = *old;
+	old->guest = NULL;
+	if (flows && !fresh)
+		old->flows = NULL;
+	else
+		new->flows = fresh;
+}
+
+/* Swaps in @classes, draining into @lists. Removed classes' packets go to the last. */
+static void swap_classes(struct Qdisc *sch, const struct dynprio_config *cfg,
+			 struct dynprio_class **classes, struct list_head *lists)
+{
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+	u32 i;
+
+	for (i = 0; i < q->sched.cfg.classes; i++) {
+		struct dynprio_class *cl = &q->sched.classes[i];
+
+		drain(q, cl, &lists[min(i, cfg->classes - 1)]);
+		if (i < cfg->classes) {
+			inherit(&(*classes)[i], cl, cfg->flows);
+		} else if (cl->guest) {
+			int lost = qdisc_qlen(dynprio_child(cl)->qdisc);
+
+			qdisc_purge_queue(dynprio_child(cl)->qdisc);
+			dynprio_guest_sync(&q->sched, cl, 0, 0);
+			q->children &= ~cl->bit;
+			(*classes)[cfg->classes - 1].drops += lost;
+		}
+	}
+	swap(q->sched.classes, *classes);
+}
+
+static void trim(struct Qdisc *sch, struct dynprio_tally *dropped)
+{
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+
+	while (dynprio_own_qlen(sch) > sch->limit || q->memory > q->memlimit) {
+		struct dynprio_turn victim;
+		struct dynprio_node *node = dynprio_evict(&q->sched, &victim);
+		struct sk_buff *skb;
+
+		if (node) {
+			victim.cl->drops++;
+			skb = dynprio_release(q, node);
+		} else {
+			skb = __skb_dequeue(&sch->gso_skb);
+			if (!skb)
+				break;
+		}
+		discard(sch, skb, dropped);
+	}
+}
+
+static void set_parameters(struct Qdisc *sch, const struct dynprio_config *cfg)
+{
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+	struct net_device *dev = qdisc_dev(sch);
+
+	dynprio_sched_configure(&q->sched, cfg,
+				dynprio_wire_len(cfg, psched_mtu(dev), dev->hard_header_len),
+				ktime_get_ns());
+	dynprio_dscp_map(cfg, q->dscp_class);
+	WRITE_ONCE(sch->limit, cfg->limit);
+	q->memlimit = dynprio_config_memlimit(cfg);
+	q->target_ns = (u64)q->sched.target_us * NSEC_PER_USEC;
+	q->plain_len = cfg->overhead == DYNPRIO_OVERHEAD_RAW && !cfg->mpu && !cfg->framing;
+}
+
+int dynprio_configure(struct Qdisc *sch, const struct dynprio_config *cfg)
+{
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+	struct list_head lists[DYNPRIO_MAX_CLASSES];
+	u32 old_count = q->sched.cfg.classes, i;
+	struct dynprio_class *classes = NULL;
+	struct dynprio_tally dropped = {};
+
+	if (dynprio_sched_must_drain(&q->sched, cfg)) {
+		classes = alloc_classes(&q->sched, cfg);
+		if (!classes)
+			return -ENOMEM;
+	}
+	for (i = 0; i < cfg->classes; i++)
+		INIT_LIST_HEAD(&lists[i]);
+
+	sch_tree_lock(sch);
+	if (classes)
+		swap_classes(sch, cfg, &classes, lists);
+	set_parameters(sch, cfg);
+	for (i = 0; i < cfg->classes; i++)
+		refill(sch, &q->sched.classes[i], &lists[i], &dropped);
+	trim(sch, &dropped);
+	dynprio_tell_parents(sch, dropped.packets, dropped.bytes);
+	/* The timer may be set for a slot at the old rate. */
+	if (qdisc_qlen(sch))
+		qdisc_watchdog_schedule_ns(&q->watchdog, q->sched.shaper.next_ns);
+	sch_tree_unlock(sch);
+
+	dynprio_free_classes(classes, old_count);
+	return 0;
+}

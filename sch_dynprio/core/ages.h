@@ -1,0 +1,66 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A FIFO of arrival times, for a class whose packets leave in another order
+ * (`flows`, or a child qdisc). Whichever packet leaves, the oldest time goes.
+ * The class so competes exactly as a `fifo` class with the same arrivals would.
+ *
+ * The size is fixed. Up to DYNPRIO_AGES packets it is exact. Beyond that, an
+ * entry stands for a run of arrivals and has the time of the earliest, so the
+ * wait is overstated, by a few percent, and never understated.
+ */
+#ifndef _DYNPRIO_AGES_H
+#define _DYNPRIO_AGES_H
+
+#include "base.h"
+
+#define DYNPRIO_AGES	128U
+
+/* All zeroes is empty. */
+struct dynprio_ages {
+	u32 head, tail;		/* run freely; tail is one past the newest */
+	u32 room;		/* arrivals that the newest entry still takes */
+	u32 extra;		/* what room starts at: a run's length, less one */
+	struct dynprio_age {
+		u64 time_ns;
+		u32 packets;
+	} entry[DYNPRIO_AGES];
+};
+
+void dynprio_ages_coarsen(struct dynprio_ages *ages);
+
+static inline void dynprio_ages_push(struct dynprio_ages *ages, u64 now)
+{
+	struct dynprio_age *age;
+
+	if (ages->room) {
+		ages->room--;
+		ages->entry[(ages->tail - 1) % DYNPRIO_AGES].packets++;
+		return;
+	}
+	if (unlikely(ages->tail - ages->head == DYNPRIO_AGES))
+		dynprio_ages_coarsen(ages);
+	age = &ages->entry[ages->tail++ % DYNPRIO_AGES];
+	age->time_ns = now;
+	age->packets = 1;
+	ages->room = ages->extra;
+}
+
+/* Neither of these may be called when it is empty. */
+static inline u64 dynprio_ages_oldest(const struct dynprio_ages *ages)
+{
+	return ages->entry[ages->head % DYNPRIO_AGES].time_ns;
+}
+
+static inline void dynprio_ages_pop(struct dynprio_ages *ages)
+{
+	if (--ages->entry[ages->head % DYNPRIO_AGES].packets)
+		return;
+	ages->head++;
+	/* The queue has shrunk: close the open run, and make shorter ones. */
+	if (unlikely(ages->extra) && ages->tail - ages->head < DYNPRIO_AGES / 4) {
+		ages->extra /= 2;
+		ages->room = 0;
+	}
+}
+
+#endif

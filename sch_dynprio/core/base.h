@@ -1,0 +1,75 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * What the core needs from its surroundings: integer types and arithmetic.
+ * The kernel has it all; user space gets the same names here.
+ */
+#ifndef _DYNPRIO_BASE_H
+#define _DYNPRIO_BASE_H
+
+#ifdef __KERNEL__
+
+#include <linux/bitops.h>
+#include <linux/kernel.h>
+#include <linux/math64.h>
+#include <linux/string.h>
+#include <linux/time64.h>
+
+#else
+
+#include <linux/types.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <string.h>
+
+typedef __u8 u8;
+typedef __u16 u16;
+typedef __u32 u32;
+typedef __u64 u64;
+typedef __s32 s32;
+typedef __s64 s64;
+
+#define U16_MAX		0xffffU
+#define U32_MAX		0xffffffffU
+#define U64_MAX		(~0ULL)
+#define NSEC_PER_USEC	1000L
+#define NSEC_PER_MSEC	1000000L
+#define NSEC_PER_SEC	1000000000L
+#define USEC_PER_MSEC	1000L
+#define USEC_PER_SEC	1000000L
+
+#ifndef __always_inline
+#define __always_inline		inline __attribute__((always_inline))
+#endif
+#define __packed		__attribute__((packed))
+#define __aligned(bytes)	__attribute__((aligned(bytes)))
+#define likely(x)		__builtin_expect(!!(x), 1)
+#define unlikely(x)		__builtin_expect(!!(x), 0)
+
+#define BIT(n)			(1UL << (n))
+#define BIT_ULL(n)		(1ULL << (n))
+#define ARRAY_SIZE(a)		(sizeof(a) / sizeof(*(a)))
+#define DIV_ROUND_UP(n, d)	(((n) + (d) - 1) / (d))
+#define container_of(p, type, member) \
+	((type *)((char *)(p) - offsetof(type, member)))
+
+#define min_t(type, a, b)	({ type _l = (a), _m = (b); _l < _m ? _l : _m; })
+#define max_t(type, a, b)	({ type _g = (a), _h = (b); _g > _h ? _g : _h; })
+#define clamp_t(type, x, a, b)	min_t(type, max_t(type, x, a), b)
+
+#define __ffs(x)		((unsigned long)__builtin_ctzl(x))
+#define __ffs64(x)		((unsigned int)__builtin_ctzll(x))
+#define div_u64(a, b)		((u64)(a) / (u32)(b))
+#define div_s64(a, b)		((s64)(a) / (s32)(b))
+#define div64_u64(a, b)		((u64)(a) / (u64)(b))
+#define div64_s64(a, b)		((s64)(a) / (s64)(b))
+
+static inline int fls64(u64 x)
+{
+	return x ? 64 - __builtin_clzll(x) : 0;
+}
+
+#endif /* __KERNEL__ */
+
+#include "../uapi.h"
+
+#endif

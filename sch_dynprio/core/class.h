@@ -1,0 +1,48 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* One class. Four of them fit in a page. */
+#ifndef _DYNPRIO_CLASS_H
+#define _DYNPRIO_CLASS_H
+
+#include "delay.h"
+#include "fifo.h"
+#include "flows.h"
+
+/* A set of classes has a bit for each, the most urgent lowest. */
+#define dynprio_for_each_class(cl, classes, set) \
+	for (; (set) && ((cl) = &(classes)[__ffs(set)], 1); (set) &= (set) - 1)
+
+/* All zeroes is an empty `fifo` class. */
+struct dynprio_class {
+	/* Read for each pick; priority.h says what they mean. */
+	u64 oldest_ns;
+	u64 slope;
+	u64 start;
+	u64 deadline_ns;	/* U64_MAX: none */
+	u64 share_due;		/* see shares.h */
+	u32 share_price;
+	u32 bit;		/* in a set of classes */
+
+	/* Its packets: elsewhere if there is a guest, else in flows or in fifo. */
+	struct dynprio_ages *guest;
+	struct dynprio_flows *flows;
+	struct dynprio_fifo fifo;
+	u64 backlog;		/* bytes, as charged; 0 with a guest */
+	u32 packets;
+
+	struct dynprio_ratio {	/* see ratios.h */
+		u32 packets;
+		u64 sum_ns;
+		u64 slow_sum_ns;
+		u32 slow_packets;
+		s32 offset;
+	} ratio;
+
+	u64 drops;
+	u64 marks;
+	u64 late;
+	u64 sent_packets;
+	u64 sent_bytes;
+	struct dynprio_delay delay;
+};
+
+#endif

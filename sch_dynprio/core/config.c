@@ -1,0 +1,331 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "config.h"
+#include "presets.h"
+#include "priority.h"
+
+#define DEFAULT_CLASSES	4
+
+#define for_each_given(id, req) \
+	for ((id) = 0; ((id) = next_given(req, id)) <= TCA_DYNPRIO_MAX; (id)++)
+
+static const char late_drop_alone[] = "\"late drop\" needs \"deadlines\" or \"edf\"";
+static const char reorder_alone[] = "\"reorder\" needs \"fifo\"";
+
+static const struct dynprio_config defaults = {
+	.overhead = DYNPRIO_OVERHEAD_RAW,
+	.split_gso = true,
+	.classes = DEFAULT_CLASSES,
+	.discipline = TCA_DYNPRIO_STRICT,
+	.exponent = DYNPRIO_ONE,
+	.slope_exponent = DYNPRIO_ONE,
+	.threshold = DYNPRIO_SHORT_AUTO,
+	.window = 256,
+	.patience_us = 100 * USEC_PER_MSEC,
+	.flows = true,
+	.target_us = 5 * USEC_PER_MSEC,
+	.interval_us = 100 * USEC_PER_MSEC,
+	.ecn = true,
+	.limit = 10240,
+};
+
+/* What a request says, through any of its options; 0 where it is silent. */
+struct wish {
+	u32 discipline;
+	u32 classes;
+};
+
+static int next_given(const struct dynprio_request *req, int id)
+{
+	while (id <= TCA_DYNPRIO_MAX && !dynprio_given(req, id))
+		id++;
+	return id;
+}
+
+static u32 classes_implied(const struct dynprio_request *req, int id)
+{
+	if (id == TCA_DYNPRIO_PRESET)
+		return dynprio_preset_classes(req->values.preset);
+	if (id == TCA_DYNPRIO_BANDS)
+		return req->values.classes;
+	return dynprio_options[id].kind == DYNPRIO_LIST ? req->count[id] : 0;
+}
+
+static const char *check_exponents(const struct dynprio_request *req, u32 discipline)
+{
+	int id;
+
+	for (id = TCA_DYNPRIO_EXPONENT; id <= TCA_DYNPRIO_SLOPE_EXPONENT; id++)
+		if (dynprio_given(req, id) && discipline != TCA_DYNPRIO_SLOPES)
+			return dynprio_options[id].bad_discipline;
+	return NULL;
+}
+
+static const char *read_wish(const struct dynprio_request *req, struct wish *wish)
+{
+	int id;
+
+	/* The preset has the lowest number, so it never takes the blame. */
+	for_each_given(id, req) {
+		const struct dynprio_option *opt = &dynprio_options[id];
+		u32 classes = classes_implied(req, id);
+
+		if (opt->discipline) {
+			if (wish->discipline && wish->discipline != opt->discipline)
+				return opt->bad_discipline;
+			wish->discipline = opt->discipline;
+		}
+		if (classes) {
+			if (wish->classes && wish->classes != classes)
+				return opt->bad_count;
+			wish->classes = classes;
+		}
+	}
+	return NULL;
+}
+
+/* Finds the faults that do not depend on what is configured now. */
+const char *dynprio_request_check(const struct dynprio_request *req)
+{
+	struct wish wish = {};
+	const char *error = read_wish(req, &wish);
+
+	if (error)
+		return error;
+	if (req->values.reorder && req->values.flows)
+		return reorder_alone;
+	if (!wish.discipline)
+		return NULL;
+	if (req->values.late_drop && wish.discipline != TCA_DYNPRIO_DEADLINES &&
+	    wish.discipline != TCA_DYNPRIO_EDF)
+		return late_drop_alone;
+	return check_exponents(req, wish.discipline);
+}
+
+static const char *check(const struct dynprio_config *cfg)
+{
+	u32 i;
+
+	if (cfg->late_drop && !dynprio_config_has_deadlines(cfg))
+		return late_drop_alone;
+	if (cfg->reorder && cfg->flows)
+		return reorder_alone;
+	for (i = 0; i < DYNPRIO_PRIOMAP_LEN; i++)
+		if (cfg->priomap[i] >= cfg->classes)
+			return "\"priomap\" names a class that does not exist (it counts from 0)";
+	for (i = 0; i < DYNPRIO_DSCP_LEN; i++)
+		if (cfg->dscp[i] > cfg->classes)
+			return "\"dscp\" names a class that does not exist";
+	if (cfg->discipline == TCA_DYNPRIO_SLOPES && !dynprio_slopes_fit(cfg))
+		return "\"slopes\", raised to their exponents, differ by more than 2^30 times";
+	return NULL;
+}
+
+/* Lists of another discipline or another length cannot be carried over. */
+static void start_discipline(struct dynprio_config *cfg, u32 discipline)
+{
+	u32 i;
+
+	if (discipline != cfg->discipline) {
+		cfg->discipline = discipline;
+		cfg->exponent = DYNPRIO_ONE;
+		cfg->slope_exponent = DYNPRIO_ONE;
+	}
+	for (i = 0; i < DYNPRIO_MAX_CLASSES; i++) {
+		cfg->value[i] = DYNPRIO_ONE;
+		cfg->start_us[i] = 0;
+	}
+}
+
+static const char *reshape(struct dynprio_config *cfg, const struct dynprio_request *req,
+			   const struct wish *wish)
+{
+	bool resize = wish->classes && wish->classes != cfg->classes;
+
+	if (resize) {
+		if (!wish->discipline && cfg->discipline != TCA_DYNPRIO_STRICT)
+			return dynprio_given(req, TCA_DYNPRIO_BANDS) ?
+			       "\"bands\" needs a discipline with as many classes" :
+			       "\"shares\" needs a discipline with as many classes";
+		cfg->classes = wish->classes;
+		cfg->preset = DYNPRIO_PRESET_NONE;
+		cfg->has_shares = false;
+	}
+	if (wish->discipline && (resize || wish->discipline != cfg->discipline))
+		start_discipline(cfg, wish->discipline);
+	return NULL;
+}
+
+static void copy_given(struct dynprio_config *cfg, const struct dynprio_request *req)
+{
+	int id;
+
+	for_each_given(id, req) {
+		if (id == TCA_DYNPRIO_DSCP && req->count[id]) {
+			u32 code;
+
+			for (code = 0; code < DYNPRIO_DSCP_LEN; code++)
+				cfg->dscp[code] = req->values.dscp[code] ?: cfg->dscp[code];
+		} else {
+			dynprio_option_copy(cfg, req, id);
+		}
+	}
+	if (dynprio_given(req, TCA_DYNPRIO_PRIOMAP))
+		cfg->has_priomap = req->count[TCA_DYNPRIO_PRIOMAP];
+	if (dynprio_given(req, TCA_DYNPRIO_SHARES))
+		cfg->has_shares = req->count[TCA_DYNPRIO_SHARES];
+}
+
+/* Makes @cfg from @old, which is NULL for a new qdisc, as altered by @req. */
+const char *dynprio_config_apply(struct dynprio_config *cfg, const struct dynprio_config *old,
+				 const struct dynprio_request *req)
+{
+	bool fresh = !old || dynprio_given(req, TCA_DYNPRIO_DEFAULTS);
+	struct wish wish = {};
+	const char *error = read_wish(req, &wish);
+
+	if (error)
+		return error;
+
+	*cfg = fresh ? defaults : *old;
+	if (dynprio_given(req, TCA_DYNPRIO_PRESET))
+		dynprio_preset_load(cfg, req->values.preset);
+	else if (fresh && !wish.discipline)
+		dynprio_preset_load(cfg, dynprio_preset_fitting(wish.classes ?: DEFAULT_CLASSES));
+
+	error = reshape(cfg, req, &wish) ?: check_exponents(req, cfg->discipline);
+	if (error)
+		return error;
+
+	/* These two lapse with what they depend on, unless named again. */
+	if (!dynprio_config_has_deadlines(cfg))
+		cfg->late_drop = false;
+	if (req->values.flows)
+		cfg->reorder = false;
+
+	copy_given(cfg, req);
+	return check(cfg);
+}
+
+static bool any_set(const void *field, size_t size)
+{
+	while (size--)
+		if (((const u8 *)field)[size])
+			return true;
+	return false;
+}
+
+/* Whether a full description of @cfg has to name this option. */
+static bool applies(const struct dynprio_config *cfg, int id)
+{
+	bool slopes = cfg->discipline == TCA_DYNPRIO_SLOPES;
+
+	switch (id) {
+	case TCA_DYNPRIO_DEFAULTS:
+		return false;
+	case TCA_DYNPRIO_PRESET:
+		return cfg->preset;
+	case TCA_DYNPRIO_PRIOMAP:
+		return cfg->has_priomap;
+	case TCA_DYNPRIO_DSCP:
+		return any_set(cfg->dscp, sizeof(cfg->dscp));
+	case TCA_DYNPRIO_STARTS:
+		return slopes && (cfg->preset ||
+				  any_set(cfg->start_us, cfg->classes * sizeof(u64)));
+	case TCA_DYNPRIO_EXPONENT:
+		return cfg->exponent != DYNPRIO_ONE;
+	case TCA_DYNPRIO_SLOPE_EXPONENT:
+		return cfg->slope_exponent != DYNPRIO_ONE;
+	case TCA_DYNPRIO_LATE_DROP:
+		return dynprio_config_has_deadlines(cfg);
+	}
+	if (dynprio_options[id].discipline)
+		return id == cfg->discipline;
+	return dynprio_options[id].kind;
+}
+
+/* Makes the request from which a new qdisc would get @cfg. */
+void dynprio_config_export(const struct dynprio_config *cfg, struct dynprio_request *req)
+{
+	int id;
+
+	memset(req, 0, sizeof(*req));
+	req->values = *cfg;
+	for (id = 0; id <= TCA_DYNPRIO_MAX; id++) {
+		const struct dynprio_option *opt = &dynprio_options[id];
+
+		if (!applies(cfg, id))
+			continue;
+		req->given |= BIT_ULL(id);
+		req->count[id] = opt->kind == DYNPRIO_LIST ? cfg->classes : opt->len;
+	}
+	if (!cfg->has_shares)
+		req->count[TCA_DYNPRIO_SHARES] = 0;
+}
+
+static const struct {
+	int list;
+	const char *unused;
+} class_options[TCA_DYNPRIO_CLASS_MAX + 1] = {
+	[TCA_DYNPRIO_CLASS_SLOPE] = { TCA_DYNPRIO_SLOPES, "\"slope\" needs \"slopes\"" },
+	[TCA_DYNPRIO_CLASS_START] = { TCA_DYNPRIO_STARTS, "\"start\" needs \"slopes\"" },
+	[TCA_DYNPRIO_CLASS_DEADLINE] = { TCA_DYNPRIO_DEADLINES,
+					 "\"deadline\" needs \"deadlines\" or \"edf\"" },
+	[TCA_DYNPRIO_CLASS_RATIO] = { TCA_DYNPRIO_RATIOS, "\"ratio\" needs \"ratios\"" },
+	[TCA_DYNPRIO_CLASS_WEIGHT] = { TCA_DYNPRIO_WEIGHTS, "\"weight\" needs \"weights\"" },
+	[TCA_DYNPRIO_CLASS_SHARE] = { TCA_DYNPRIO_SHARES, NULL },
+};
+
+/* The list of which a class's attribute is an element. @cfg may be NULL. */
+int dynprio_class_option(const struct dynprio_config *cfg, int attr)
+{
+	if (attr == TCA_DYNPRIO_CLASS_DEADLINE && cfg && cfg->discipline == TCA_DYNPRIO_EDF)
+		return TCA_DYNPRIO_EDF;
+	return class_options[attr].list;
+}
+
+/* On refusal, @cfg is no longer fit for use. */
+const char *dynprio_config_set_class(struct dynprio_config *cfg, u32 class, int attr, u64 value)
+{
+	int id = dynprio_class_option(cfg, attr);
+	const struct dynprio_option *opt = &dynprio_options[id];
+	u32 i;
+
+	if (opt->discipline && opt->discipline != cfg->discipline)
+		return class_options[attr].unused;
+	if (!dynprio_option_allows(id, value))
+		return opt->bad_value;
+
+	if (id == TCA_DYNPRIO_SHARES && !cfg->has_shares) {
+		for (i = 0; i < cfg->classes; i++)
+			cfg->share[i] = opt->max;
+		cfg->has_shares = true;
+	}
+	((u64 *)((char *)cfg + opt->offset))[class] = value;
+	return check(cfg);
+}
+
+/* Returns false if the attribute means nothing under @cfg. */
+bool dynprio_config_get_class(const struct dynprio_config *cfg, u32 class, int attr, u64 *value)
+{
+	const struct dynprio_option *opt = &dynprio_options[dynprio_class_option(cfg, attr)];
+
+	*value = ((const u64 *)((const char *)cfg + opt->offset))[class];
+	return opt->discipline ? opt->discipline == cfg->discipline : cfg->has_shares;
+}
+
+/*
+ * Four intervals at the rate, since a packet's truesize is well above its
+ * length. The floor leaves room for a few GSO bursts on the slowest link.
+ */
+u32 dynprio_config_memlimit(const struct dynprio_config *cfg)
+{
+	const u32 floor = 4 << 20, unshaped = 16 << 20, ceiling = 64 << 20;
+	u64 bytes;
+
+	if (cfg->memlimit)
+		return cfg->memlimit;
+	if (!cfg->rate)
+		return unshaped;
+	bytes = div_u64(div_u64(cfg->rate, 1000) * cfg->interval_us, 1000 / 4);
+	return clamp_t(u64, bytes, floor, ceiling);
+}

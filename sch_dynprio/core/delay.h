@@ -1,0 +1,68 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A class's waits: a histogram with four buckets to the octave, a sum and a
+ * maximum. No bucket is wider than 1 : 1.2, so its middle is within 9.1% of
+ * everything in it.
+ *
+ * A packet is counted only among the recent ones. Every second, half of each
+ * recent count fades into the old count. The two together are all time.
+ */
+#ifndef _DYNPRIO_DELAY_H
+#define _DYNPRIO_DELAY_H
+
+#include "base.h"
+
+#define DYNPRIO_FIRST_OCTAVE	13	/* bucket 1 starts at 2^13 ns */
+
+/* All zeroes is a valid start. */
+struct dynprio_delay {
+	u64 fade_ns;		/* when the next fade is due */
+	u64 recent_sum_ns;
+	u64 max_ns;		/* since the last fade */
+	u16 recent[DYNPRIO_BUCKETS];
+
+	u32 previous_max_us;	/* between the last two fades */
+	u32 old_max_us;
+	u64 old_sum_us;		/* nanoseconds would wrap within weeks */
+	u64 old[DYNPRIO_BUCKETS];
+};
+
+extern const u8 dynprio_quarter[32];
+
+void dynprio_delay_fade(struct dynprio_delay *delay, u64 now);
+void dynprio_delay_report(struct dynprio_delay *delay, u64 now,
+			  struct tc_dynprio_class_stats *stats);
+u64 dynprio_bucket_start_ns(u32 bucket);
+u64 dynprio_percentile_ns(const u64 count[DYNPRIO_BUCKETS], u32 percent, u64 max_ns);
+
+static inline u32 dynprio_bucket(u64 wait_ns)
+{
+	u32 octave, bucket;
+
+	if (wait_ns < BIT_ULL(DYNPRIO_FIRST_OCTAVE))
+		return 0;
+	octave = 63 - __builtin_clzll(wait_ns);
+	bucket = 1 + 4 * (octave - DYNPRIO_FIRST_OCTAVE) +
+		 dynprio_quarter[(wait_ns >> (octave - 5)) - 32];
+	return min_t(u32, bucket, DYNPRIO_BUCKETS - 1);
+}
+
+static __always_inline void dynprio_delay_record(struct dynprio_delay *delay, u64 wait_ns, u64 now)
+{
+	if (unlikely(now >= delay->fade_ns))
+		dynprio_delay_fade(delay, now);
+	delay->recent_sum_ns += wait_ns;
+	if (wait_ns > delay->max_ns)
+		delay->max_ns = wait_ns;
+	/* A full counter brings the fade forward. */
+	if (unlikely(++delay->recent[dynprio_bucket(wait_ns)] == U16_MAX))
+		delay->fade_ns = now;
+}
+
+/* All packets that were ever in a bucket. */
+static inline u64 dynprio_delay_count(const struct dynprio_delay *delay, u32 bucket)
+{
+	return delay->old[bucket] + delay->recent[bucket];
+}
+
+#endif

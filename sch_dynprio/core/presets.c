@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Under `flows`, best effort's wait counts for little more than one CoDel
+ * interval (see sched.h), which makes a priority of about 400 ms. Every other
+ * class starts above that, so while it keeps within its share nothing in best
+ * effort delays it. That includes the bulk classes: left to their slopes they
+ * would wait several times CoDel's target, and TCP would give their share up.
+ */
+#include "presets.h"
+
+#define DSCP(code)	BIT_ULL(code)
+#define CS(n)		DSCP(8 * (n))
+#define AF(n)		(DSCP(8 * (n) + 2) | DSCP(8 * (n) + 4) | DSCP(8 * (n) + 6))
+#define LE		DSCP(1)
+#define TOS_THROUGHPUT	DSCP(2)
+#define TOS_LOW_DELAY	DSCP(4)
+#define VA		DSCP(44)
+#define NQB		DSCP(45)
+#define EF		DSCP(46)
+#define THE_REST	0
+
+struct preset_class {
+	u16 slope;
+	u16 start_ms;
+	u8 share;
+	u64 codes;
+};
+
+static const struct preset_class besteffort[] = {
+	{ 1, 0, 100, THE_REST },
+};
+
+static const struct preset_class diffserv3[] = {
+	{ 64, 2000, 25, CS(7) | CS(6) | EF | VA | TOS_LOW_DELAY },
+	{ 4, 0, 100, THE_REST },
+	{ 1, 500, 6, CS(1) | LE },
+};
+
+static const struct preset_class diffserv4[] = {
+	{ 64, 2000, 25, CS(7) | CS(6) | EF | VA | CS(5) | CS(4) },
+	{ 16, 1000, 50, AF(4) | AF(3) | CS(3) | AF(2) | CS(2) | TOS_LOW_DELAY | NQB },
+	{ 4, 0, 100, THE_REST },
+	{ 1, 500, 6, CS(1) | LE },
+};
+
+static const struct preset_class diffserv8[] = {
+	{ 128, 16000, 5, CS(7) | CS(6) },
+	{ 64, 8000, 25, EF | VA | CS(5) | CS(4) },
+	{ 32, 4000, 5, CS(2) },
+	{ 16, 2000, 10, AF(2) | TOS_LOW_DELAY },
+	{ 8, 1000, 30, AF(4) | AF(3) | CS(3) | NQB },
+	{ 4, 0, 100, THE_REST },
+	{ 2, 500, 10, AF(1) | CS(1) | TOS_THROUGHPUT },
+	{ 1, 500, 3, LE },
+};
+
+static const struct {
+	const struct preset_class *class;
+	u32 classes;
+} presets[] = {
+	[DYNPRIO_PRESET_BESTEFFORT] = { besteffort, ARRAY_SIZE(besteffort) },
+	[DYNPRIO_PRESET_DIFFSERV3] = { diffserv3, ARRAY_SIZE(diffserv3) },
+	[DYNPRIO_PRESET_DIFFSERV4] = { diffserv4, ARRAY_SIZE(diffserv4) },
+	[DYNPRIO_PRESET_DIFFSERV8] = { diffserv8, ARRAY_SIZE(diffserv8) },
+};
+
+u32 dynprio_preset_classes(u32 preset)
+{
+	return presets[preset].classes;
+}
+
+/* The largest preset that fits. Two classes take diffserv3, less its bulk. */
+u32 dynprio_preset_fitting(u32 classes)
+{
+	u32 preset = ARRAY_SIZE(presets) - 1;
+
+	if (classes == 2)
+		return DYNPRIO_PRESET_DIFFSERV3;
+	while (presets[preset].classes > classes)
+		preset--;
+	return preset;
+}
+
+void dynprio_preset_load(struct dynprio_config *cfg, u32 preset)
+{
+	const struct preset_class *class = presets[preset].class;
+	u32 i;
+
+	cfg->preset = preset;
+	cfg->classes = presets[preset].classes;
+	cfg->discipline = TCA_DYNPRIO_SLOPES;
+	cfg->exponent = DYNPRIO_ONE;
+	cfg->slope_exponent = DYNPRIO_ONE;
+	cfg->has_shares = cfg->classes > 1;
+	for (i = 0; i < cfg->classes; i++) {
+		cfg->value[i] = (u64)class[i].slope * DYNPRIO_ONE;
+		cfg->start_us[i] = class[i].start_ms * USEC_PER_MSEC;
+		cfg->share[i] = (u64)class[i].share * DYNPRIO_ONE;
+	}
+}
+
+static u32 preset_class_of(u32 preset, u32 code)
+{
+	const struct preset_class *class = presets[preset].class;
+	u32 i, rest = 0;
+
+	for (i = 0; i < presets[preset].classes; i++) {
+		if (class[i].codes & DSCP(code))
+			return i;
+		if (class[i].codes == THE_REST)
+			rest = i;
+	}
+	return rest;
+}
+
+/* Fills @map with each code point's class, counted from 0. */
+void dynprio_dscp_map(const struct dynprio_config *cfg, u8 map[DYNPRIO_DSCP_LEN])
+{
+	u32 preset = dynprio_preset_fitting(cfg->classes), code;
+
+	for (code = 0; code < DYNPRIO_DSCP_LEN; code++) {
+		u32 class = cfg->dscp[code] ? cfg->dscp[code] - 1U : preset_class_of(preset, code);
+
+		map[code] = min_t(u32, class, cfg->classes - 1);
+	}
+}

@@ -1,0 +1,113 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "config.h"
+#include "fixed.h"
+#include "priority.h"
+#include "ratios.h"
+
+#define START_BITS	62
+
+/* The heaviest class's byte. The lightest's is below 2^41, so a length fits. */
+#define WEIGHT_UNIT	2048
+
+/* log2(b^(R/N)), for a slope b that is not 0. */
+static s64 folded_log(const struct dynprio_config *cfg, u64 slope)
+{
+	s64 log = dynprio_log2(slope) - dynprio_log2(DYNPRIO_ONE);
+
+	return div_s64(log * cfg->slope_exponent, cfg->exponent);
+}
+
+static u64 list_max(const u64 *list, u32 len)
+{
+	u64 greatest = 0;
+
+	while (len--)
+		greatest = max_t(u64, greatest, list[len]);
+	return greatest;
+}
+
+/* Whether the shallowest slope that is not 0 can be told from 0. */
+bool dynprio_slopes_fit(const struct dynprio_config *cfg)
+{
+	u64 steepest = list_max(cfg->value, cfg->classes);
+	u32 i;
+
+	for (i = 0; i < cfg->classes; i++)
+		if (cfg->value[i] && folded_log(cfg, steepest) - folded_log(cfg, cfg->value[i]) >
+				     30 * DYNPRIO_LOG_ONE + DYNPRIO_LOG_ONE / 1000)
+			return false;
+	return true;
+}
+
+static void set_slopes(struct dynprio_class *classes, const struct dynprio_config *cfg)
+{
+	u64 steepest = list_max(cfg->value, cfg->classes);
+	u64 highest_ns = list_max(cfg->start_us, cfg->classes) * NSEC_PER_USEC;
+	s64 shift = 0;
+	u32 i;
+
+	/* Multiply all by the greatest power of 2 that leaves both within bounds. */
+	if (steepest)
+		shift = DYNPRIO_SLOPE_BITS - 1 - (folded_log(cfg, steepest) >> DYNPRIO_LOG_SHIFT);
+	if (highest_ns)
+		shift = min_t(s64, shift, START_BITS - fls64(highest_ns));
+
+	for (i = 0; i < cfg->classes; i++) {
+		struct dynprio_class *cl = &classes[i];
+		u64 start_ns = cfg->start_us[i] * NSEC_PER_USEC;
+
+		cl->slope = 0;
+		if (cfg->value[i])
+			cl->slope = dynprio_exp2(folded_log(cfg, cfg->value[i]) +
+						 shift * DYNPRIO_LOG_ONE) ?: 1;
+		cl->start = shift >= 0 ? start_ns << min_t(s64, shift, 63) :
+					 start_ns >> min_t(s64, -shift, 63);
+	}
+}
+
+/* Under `weights`, the caller must see that no class has a lead from another rule. */
+enum dynprio_rule dynprio_priority_configure(struct dynprio_class *classes,
+					     const struct dynprio_config *cfg)
+{
+	u64 greatest = list_max(cfg->value, cfg->classes);
+	u32 i;
+
+	for (i = 0; i < cfg->classes; i++) {
+		struct dynprio_class *cl = &classes[i];
+		u64 value = cfg->value[i];
+
+		cl->deadline_ns = dynprio_config_has_deadlines(cfg) ? value * NSEC_PER_USEC : U64_MAX;
+		if (cfg->discipline == TCA_DYNPRIO_EDF) {
+			cl->slope = 1;
+			cl->start = (greatest - value) * NSEC_PER_USEC;
+		} else if (cfg->discipline == TCA_DYNPRIO_DEADLINES) {
+			cl->slope = div64_u64(BIT_ULL(62), cl->deadline_ns);
+		} else if (cfg->discipline == TCA_DYNPRIO_WEIGHTS) {
+			cl->slope = div64_u64(greatest * WEIGHT_UNIT + value / 2, value);
+		}
+	}
+
+	switch (cfg->discipline) {
+	case TCA_DYNPRIO_STRICT:
+		return DYNPRIO_STRICT;
+	case TCA_DYNPRIO_DEADLINES:
+		return DYNPRIO_DEADLINES;
+	case TCA_DYNPRIO_WEIGHTS:
+		return DYNPRIO_WEIGHTS;
+	case TCA_DYNPRIO_SLOPES:
+		set_slopes(classes, cfg);
+		break;
+	case TCA_DYNPRIO_RATIOS:
+		dynprio_ratios_set_slopes(classes, cfg);
+		break;
+	}
+	return DYNPRIO_LINE;
+}
+
+struct dynprio_class *dynprio_pick_long_waits(struct dynprio_class *classes, unsigned long set,
+					      u64 now, u32 shift)
+{
+	u64 bits;
+
+	return dynprio_greatest(DYNPRIO_LINE, classes, set, now, shift, &bits);
+}

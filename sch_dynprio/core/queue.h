@@ -1,0 +1,48 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A packet as the core sees it, and a plain queue of them. */
+#ifndef _DYNPRIO_QUEUE_H
+#define _DYNPRIO_QUEUE_H
+
+#include "base.h"
+
+/* Embedded in the caller's packet. The kernel has 20 bytes for it. */
+struct dynprio_node {
+	u64 arrival_ns;
+	struct dynprio_node *next;
+	u32 len : 24;	/* as charged: 1 to DYNPRIO_MAX_LEN */
+	u32 slot : 8;	/* see fifo.h */
+} __packed __aligned(4);
+
+/* All zeroes is an empty queue. */
+struct dynprio_queue {
+	struct dynprio_node *head;
+	struct dynprio_node *tail;
+};
+
+static inline void dynprio_node_init(struct dynprio_node *node, u32 len, u64 now)
+{
+	node->arrival_ns = now;
+	node->len = len;
+	node->slot = 0;
+}
+
+static inline void dynprio_queue_push(struct dynprio_queue *queue, struct dynprio_node *node)
+{
+	node->next = NULL;
+	if (queue->head)
+		queue->tail->next = node;
+	else
+		queue->head = node;
+	queue->tail = node;
+}
+
+/* The queue must not be empty. */
+static inline struct dynprio_node *dynprio_queue_pop(struct dynprio_queue *queue)
+{
+	struct dynprio_node *node = queue->head;
+
+	queue->head = node->next;
+	return node;
+}
+
+#endif

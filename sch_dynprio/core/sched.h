@@ -1,0 +1,256 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The scheduler: the core's parts, joined along a packet's way.
+ *
+ *	in:	dynprio_arrive(), dynprio_push(), and while over a limit
+ *		dynprio_evict() and dynprio_dropped()
+ *	out:	dynprio_shaper_open(), dynprio_pick(), dynprio_take(), and then
+ *		dynprio_is_late() decides on dynprio_sent() or dynprio_dropped()
+ *
+ * The caller owns all memory, serializes all calls, and passes a time that
+ * never runs backwards. It also keeps the limits, since it knows what a packet
+ * takes up.
+ */
+#ifndef _DYNPRIO_SCHED_H
+#define _DYNPRIO_SCHED_H
+
+#include "class.h"
+#include "meter.h"
+#include "priority.h"
+#include "ratios.h"
+#include "shaper.h"
+#include "shares.h"
+
+/* All zeroes, then classes set, then dynprio_sched_configure(). */
+struct dynprio_sched {
+	struct dynprio_class *classes;
+	unsigned long backlogged;	/* the classes that have a packet */
+	u8 rule;
+	bool keep_order;		/* `fifo`: the order table is in use */
+	u32 quantum;
+	u64 patience_ns;
+	u64 max_wait_ns;		/* see dynprio_flow_take() */
+	u64 virtual_time;
+	struct dynprio_shares shares;
+	struct dynprio_shaper shaper;
+	struct dynprio_ratios ratios;
+	struct dynprio_meter meter;
+
+	u32 target_us;			/* CoDel's, grown to fit the rate */
+	u32 interval_us;
+	u32 whole_gso_len;		/* the longest GSO packet worth leaving whole */
+	struct dynprio_order order;
+	struct dynprio_config cfg;
+};
+
+/* One dequeue's choices. */
+struct dynprio_turn {
+	struct dynprio_class *cl;
+	struct dynprio_flow *flow;	/* under `flows` */
+	bool spare;			/* every waiting class was over its share */
+};
+
+bool dynprio_sched_must_drain(const struct dynprio_sched *sched, const struct dynprio_config *cfg);
+void dynprio_sched_configure(struct dynprio_sched *sched, const struct dynprio_config *cfg,
+			     u32 mtu, u64 now);
+struct dynprio_node *dynprio_evict(struct dynprio_sched *sched, struct dynprio_turn *victim);
+void dynprio_guest_sync(struct dynprio_sched *sched, struct dynprio_class *cl, u32 packets,
+			u64 now);
+u64 dynprio_guest_take(struct dynprio_sched *sched, struct dynprio_class *cl);
+void dynprio_sched_report(const struct dynprio_sched *sched, u64 now,
+			  struct tc_dynprio_qdisc_stats *stats);
+void dynprio_class_report(struct dynprio_sched *sched, u32 index, u64 now,
+			  struct tc_dynprio_class_stats *stats);
+
+/* Whether dynprio_push() reads its hash. */
+static inline bool dynprio_wants_hash(const struct dynprio_sched *sched,
+				      const struct dynprio_class *cl)
+{
+	return cl->flows || sched->keep_order;
+}
+
+/* Spreads a flow's hash into the high bits. Under mq its low ones may be all alike. */
+static inline u32 dynprio_mix(u32 hash)
+{
+	return hash * 0x9e3779b1;
+}
+
+/* For every packet that is offered, even one that is then refused. */
+static __always_inline void dynprio_arrive(struct dynprio_sched *sched, u32 len, u64 now)
+{
+	if (!sched->backlogged) {
+		dynprio_shaper_wake(&sched->shaper, now);
+		dynprio_meter_found_empty(&sched->meter, now);
+		sched->shares.over = 0;
+	}
+	dynprio_meter_arrival(&sched->meter, len, now);
+}
+
+static __always_inline void dynprio_class_gain(struct dynprio_sched *sched,
+					       struct dynprio_class *cl, u64 arrival_ns)
+{
+	if (!cl->packets++) {
+		cl->oldest_ns = arrival_ns;
+		sched->backlogged |= cl->bit;
+	}
+}
+
+/* Returns whether the class has packets left. */
+static __always_inline bool dynprio_class_lose(struct dynprio_sched *sched,
+					       struct dynprio_class *cl)
+{
+	if (--cl->packets)
+		return true;
+	sched->backlogged &= ~(unsigned long)cl->bit;
+	return false;
+}
+
+/* A class's packets must come in order of arrival. Returns the flow, if any. */
+static __always_inline struct dynprio_flow *
+dynprio_push(struct dynprio_sched *sched, struct dynprio_class *cl, struct dynprio_node *node,
+	     u32 hash)
+{
+	u32 threshold = sched->meter.threshold;
+	bool is_short = node->len < threshold;
+	struct dynprio_flow *flow = NULL;
+
+	dynprio_class_gain(sched, cl, node->arrival_ns);
+	cl->backlog += node->len;
+	if (cl->flows) {
+		flow = dynprio_flows_find(cl->flows, dynprio_mix(hash));
+		dynprio_flows_push(cl->flows, flow, node, sched->quantum, threshold);
+	} else if (sched->keep_order) {
+		dynprio_fifo_push_inorder(&cl->fifo, &sched->order, node, is_short,
+					  dynprio_mix(hash));
+	} else {
+		dynprio_queue_push(is_short ? &cl->fifo.lane : &cl->fifo.main, node);
+	}
+	return flow;
+}
+
+/* The classes in @set that are within their share, or may borrow. */
+static __always_inline unsigned long dynprio_within_share(struct dynprio_sched *sched,
+							  unsigned long set, u64 now)
+{
+	struct dynprio_shares *shares = &sched->shares;
+	unsigned long over = set & shares->over;
+	struct dynprio_class *cl;
+
+	dynprio_for_each_class(cl, sched->classes, over) {
+		u64 debt = dynprio_share_debt(shares, cl);
+		struct dynprio_node *node;
+
+		if (!debt) {
+			shares->over &= ~cl->bit;
+			continue;
+		}
+		node = cl->flows ? dynprio_flows_short(cl->flows) :
+				   dynprio_fifo_short(&cl->fifo, sched->patience_ns, now);
+		if (!node || !dynprio_share_may_borrow(shares, cl, debt, node->len))
+			set &= ~(unsigned long)cl->bit;
+	}
+	return set;
+}
+
+/* Picks from @set, which must be backlogged classes and not empty. */
+static __always_inline void dynprio_pick(struct dynprio_sched *sched, unsigned long set, u64 now,
+					 struct dynprio_turn *turn)
+{
+	turn->spare = false;
+	if (set & sched->shares.over) {
+		unsigned long within = dynprio_within_share(sched, set, now);
+
+		if (within)
+			set = within;
+		else
+			turn->spare = true;
+	}
+	turn->cl = dynprio_priority_pick(sched->rule, sched->classes, set, now,
+					 sched->virtual_time);
+	turn->flow = NULL;
+}
+
+static __always_inline struct dynprio_node *
+dynprio_fifo_take(struct dynprio_sched *sched, struct dynprio_class *cl, u64 patience_ns, u64 now)
+{
+	struct dynprio_node *node = dynprio_fifo_pop(&cl->fifo, &sched->order, patience_ns, now);
+
+	cl->backlog -= node->len;
+	if (dynprio_class_lose(sched, cl))
+		cl->oldest_ns = dynprio_fifo_oldest(&cl->fifo);
+	return node;
+}
+
+/*
+ * A wait beyond CoDel's interval is that of a flood which ignores drops. It
+ * must not lend its class the priority to delay the others, so a class that is
+ * served starts again from max_wait_ns. One that is not served goes on ageing.
+ */
+static __always_inline struct dynprio_node *
+dynprio_flow_take(struct dynprio_sched *sched, struct dynprio_class *cl,
+		  struct dynprio_flow *flow, u64 now)
+{
+	struct dynprio_node *node = dynprio_flows_pop(cl->flows, flow);
+
+	cl->backlog -= node->len;
+	if (dynprio_class_lose(sched, cl)) {
+		cl->oldest_ns = dynprio_ages_oldest(&cl->flows->ages);
+		if (unlikely(now - cl->oldest_ns > sched->max_wait_ns))
+			cl->oldest_ns = now - sched->max_wait_ns;
+	}
+	return node;
+}
+
+/* Takes the next packet of the class that was picked, which has no guest. */
+static __always_inline struct dynprio_node *dynprio_take(struct dynprio_sched *sched,
+							 struct dynprio_turn *turn, u64 now)
+{
+	struct dynprio_class *cl = turn->cl;
+
+	if (!cl->flows)
+		return dynprio_fifo_take(sched, cl, sched->patience_ns, now);
+	turn->flow = dynprio_flows_next(cl->flows, sched->quantum);
+	return dynprio_flow_take(sched, cl, turn->flow, now);
+}
+
+/* Counts a late packet, and returns whether it must be dropped. */
+static __always_inline bool dynprio_is_late(const struct dynprio_sched *sched,
+					    struct dynprio_class *cl, u64 wait_ns)
+{
+	if (likely(wait_ns <= cl->deadline_ns))
+		return false;
+	cl->late++;
+	return sched->cfg.late_drop;
+}
+
+static inline void dynprio_dropped(struct dynprio_sched *sched, struct dynprio_class *cl, u32 len)
+{
+	cl->drops++;
+	if (sched->cfg.ingress)
+		dynprio_shaper_owe(&sched->shaper, len);
+}
+
+/* @len is as charged, and @size is what the statistics count. */
+static __always_inline void dynprio_sent(struct dynprio_sched *sched,
+					 const struct dynprio_turn *turn,
+					 u32 len, u32 size, u64 wait_ns, u64 now)
+{
+	struct dynprio_class *cl = turn->cl;
+
+	if (turn->flow)
+		dynprio_flows_charge(cl->flows, turn->flow, len, sched->quantum,
+				     sched->meter.threshold);
+	if (sched->shares.mtu)
+		dynprio_share_charge(&sched->shares, cl, len, turn->spare);
+	if (sched->rule == DYNPRIO_WEIGHTS)
+		dynprio_weights_charge(cl, &sched->virtual_time, len);
+	dynprio_shaper_advance(&sched->shaper, len, now);
+
+	cl->sent_packets++;
+	cl->sent_bytes += size;
+	dynprio_delay_record(&cl->delay, wait_ns, now);
+	if (sched->ratios.left && dynprio_ratios_record(&sched->ratios, cl, wait_ns))
+		dynprio_ratios_epoch(&sched->ratios, sched->classes, &sched->cfg);
+}
+
+#endif

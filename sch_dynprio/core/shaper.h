@@ -1,0 +1,82 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The shaper is a virtual clock. A packet leaves at the start of its slot, and
+ * the next slot starts length / rate later. A late timer is made up for while
+ * there is a backlog. Idle time earns nothing.
+ */
+#ifndef _DYNPRIO_SHAPER_H
+#define _DYNPRIO_SHAPER_H
+
+#include "options.h"
+
+/*
+ * Fraction bits of a time. A byte takes from 2^14 (400gbit) to 2^40 (8kbit)
+ * of these units, so a length's time fits and is good to 0.005%.
+ */
+#define DYNPRIO_TIME_SHIFT	20
+
+/* Longer than a timer is ever late; beyond it the device itself has stalled. */
+#define DYNPRIO_MAX_CATCH_UP_NS	(20 * NSEC_PER_MSEC)
+
+/* The most that `ingress` remembers of dropped packets, after a flood. */
+#define DYNPRIO_MAX_OWED_NS	(100 * NSEC_PER_MSEC)
+
+struct dynprio_shaper {
+	u64 next_ns;
+	u64 byte_time;	/* 0: unlimited */
+	u64 owed_ns;
+	u32 fraction;
+};
+
+void dynprio_shaper_set_rate(struct dynprio_shaper *shaper, u64 rate, u64 now);
+u32 dynprio_wire_len(const struct dynprio_config *cfg, u32 len, u32 link_header);
+
+/* The time on the link of @len bytes, at most twice DYNPRIO_MAX_LEN. */
+static inline u64 dynprio_shaper_ns(const struct dynprio_shaper *shaper, u32 len)
+{
+	return len * shaper->byte_time >> DYNPRIO_TIME_SHIFT;
+}
+
+/* Call when something may go after a time in which nothing could. */
+static inline void dynprio_shaper_wake(struct dynprio_shaper *shaper, u64 now)
+{
+	if (shaper->next_ns < now)
+		shaper->next_ns = now;
+}
+
+static inline bool dynprio_shaper_open(const struct dynprio_shaper *shaper, u64 now)
+{
+	return shaper->next_ns <= now;
+}
+
+/* The shaper must be open. */
+static inline void dynprio_shaper_advance(struct dynprio_shaper *shaper, u32 len, u64 now)
+{
+	u64 time, slot_ns;
+
+	if (!shaper->byte_time)
+		return;
+
+	time = len * shaper->byte_time + shaper->fraction;
+	shaper->fraction = time & (BIT(DYNPRIO_TIME_SHIFT) - 1);
+	slot_ns = time >> DYNPRIO_TIME_SHIFT;
+	if (unlikely(shaper->owed_ns)) {
+		/* Repay by half slots: even a flood leaves 2/3 of the rate. */
+		u64 paid_ns = min_t(u64, shaper->owed_ns, slot_ns / 2);
+
+		shaper->owed_ns -= paid_ns;
+		slot_ns += paid_ns;
+	}
+	if (unlikely(now - shaper->next_ns > DYNPRIO_MAX_CATCH_UP_NS))
+		shaper->next_ns = now - DYNPRIO_MAX_CATCH_UP_NS;
+	shaper->next_ns += slot_ns;
+}
+
+/* `ingress`: a dropped packet has already used the link. */
+static inline void dynprio_shaper_owe(struct dynprio_shaper *shaper, u32 len)
+{
+	if (shaper->owed_ns < DYNPRIO_MAX_OWED_NS)
+		shaper->owed_ns += dynprio_shaper_ns(shaper, len);
+}
+
+#endif

@@ -1,0 +1,66 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * `shares`: a class over its share is served only when no class within its
+ * share has a packet.
+ *
+ * The clock is the count of bytes sent by all. A packet of len bytes from a
+ * class with a share of p percent puts that class's due time len * 100 / p
+ * further on, and the class is over its share until the clock gets there. So
+ * shares need no rate, and a class that is not served needs no update.
+ *
+ * A class can save up for one full packet. What it sends while nobody within a
+ * share is waiting costs it no more than its last packet. A short packet from
+ * the lane may go on credit, up to a debt of two full packets: a call does not
+ * wait while its class repays a flood, yet a flood of short packets is held.
+ */
+#ifndef _DYNPRIO_SHARES_H
+#define _DYNPRIO_SHARES_H
+
+#include "class.h"
+
+/* Fraction bits of the clock, which wraps, and of a byte's price (below 2^18). */
+#define DYNPRIO_SHARE_SHIFT	8
+#define DYNPRIO_MAX_DEBT	BIT_ULL(40)
+
+struct dynprio_shares {
+	u64 clock;
+	u32 over;	/* the classes that may still be in debt */
+	u32 mtu;	/* 0: no shares */
+};
+
+static inline u64 dynprio_share_debt(const struct dynprio_shares *shares,
+				     const struct dynprio_class *cl)
+{
+	u64 debt = cl->share_due - shares->clock;
+
+	return debt < DYNPRIO_MAX_DEBT ? debt : 0;
+}
+
+static inline bool dynprio_share_may_borrow(const struct dynprio_shares *shares,
+					    const struct dynprio_class *cl, u64 debt, u32 len)
+{
+	return debt + (u64)len * cl->share_price <= (u64)(2 * shares->mtu) * cl->share_price;
+}
+
+/* @spare: the class was over its share, and served for want of another. */
+static __always_inline void dynprio_share_charge(struct dynprio_shares *shares,
+						 struct dynprio_class *cl, u32 len, bool spare)
+{
+	u64 price = (u64)len * cl->share_price, debt = 0;
+
+	if (shares->over & cl->bit)
+		debt = dynprio_share_debt(shares, cl);
+
+	if (!debt)
+		cl->share_due = shares->clock + price -
+				min_t(u64, shares->clock - cl->share_due,
+				      (u64)shares->mtu * cl->share_price);
+	else
+		cl->share_due = shares->clock + (spare ? max_t(u64, debt, price) : debt + price);
+
+	shares->clock += (u64)len << DYNPRIO_SHARE_SHIFT;
+	if ((s64)(cl->share_due - shares->clock) > 0)
+		shares->over |= cl->bit;
+}
+
+#endif

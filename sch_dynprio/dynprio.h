@@ -1,0 +1,125 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the module's files share. The decisions themselves are in core/. */
+#ifndef _DYNPRIO_H
+#define _DYNPRIO_H
+
+#include <linux/skbuff.h>
+#include <net/pkt_cls.h>
+#include <net/pkt_sched.h>
+
+#include "compat.h"
+#include "core/config.h"
+#include "core/sched.h"
+
+/*
+ * The qdisc lock guards all of it. The configuration is written under RTNL as
+ * well, so a dump may read that without the lock.
+ */
+struct dynprio_qdisc {
+	struct tcf_proto __rcu *filter_list;
+	u64 memory;		/* truesize of the packets in our own queues */
+	u32 memlimit;
+	u32 first_classid;
+	u32 children;		/* the classes that have a child qdisc */
+	bool plain_len;		/* a packet is charged its qdisc_pkt_len() */
+	bool stalled;		/* all children withheld their packets */
+	u64 target_ns;
+	u8 dscp_class[DYNPRIO_DSCP_LEN];
+
+	struct dynprio_sched sched;
+
+	struct qdisc_watchdog watchdog;
+	struct tcf_block *block;
+};
+
+/* To the core, a child qdisc is a class's guest. */
+struct dynprio_child {
+	struct Qdisc *qdisc;
+	struct dynprio_ages ages;
+};
+
+/* Packets that our parents have yet to hear of. */
+struct dynprio_tally {
+	int packets;
+	int bytes;
+};
+
+extern const struct Qdisc_class_ops dynprio_class_ops;
+
+/* enqueue.c */
+int dynprio_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free);
+u32 dynprio_charged_len(const struct dynprio_qdisc *q, const struct sk_buff *skb);
+u32 dynprio_own_qlen(struct Qdisc *sch);
+
+/* dequeue.c */
+struct sk_buff *dynprio_dequeue(struct Qdisc *sch);
+
+/* configure.c */
+int dynprio_configure(struct Qdisc *sch, const struct dynprio_config *cfg);
+void dynprio_purge_class(struct Qdisc *sch, struct dynprio_class *cl,
+			 struct dynprio_tally *dropped);
+void dynprio_free_classes(struct dynprio_class *classes, u32 count);
+
+/* netlink.c */
+int dynprio_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack);
+int dynprio_dump(struct Qdisc *sch, struct sk_buff *skb);
+int dynprio_change_class(struct Qdisc *sch, u32 classid, u32 parentid, struct nlattr **tca,
+			 unsigned long *arg, struct netlink_ext_ack *extack);
+int dynprio_dump_class(struct Qdisc *sch, unsigned long arg, struct sk_buff *skb,
+		       struct tcmsg *tcm);
+
+/* stats.c */
+int dynprio_dump_stats(struct Qdisc *sch, struct gnet_dump *d);
+int dynprio_dump_class_stats(struct Qdisc *sch, unsigned long arg, struct gnet_dump *d);
+
+static inline struct dynprio_node *dynprio_node(struct sk_buff *skb)
+{
+	qdisc_cb_private_validate(skb, sizeof(struct dynprio_node));
+	return (struct dynprio_node *)qdisc_skb_cb(skb)->data;
+}
+
+static inline struct sk_buff *dynprio_skb(struct dynprio_node *node)
+{
+	return (void *)node - offsetof(struct qdisc_skb_cb, data) - offsetof(struct sk_buff, cb);
+}
+
+/* The class must have a guest. */
+static inline struct dynprio_child *dynprio_child(const struct dynprio_class *cl)
+{
+	return container_of(cl->guest, struct dynprio_child, ages);
+}
+
+/* A child changes its length behind our back, so ask it before trusting the core's count. */
+static inline void dynprio_sync_child(struct dynprio_qdisc *q, struct dynprio_class *cl, u64 now)
+{
+	dynprio_guest_sync(&q->sched, cl, qdisc_qlen(dynprio_child(cl)->qdisc), now);
+}
+
+/* For a packet just taken from one of our own queues. It still counts in qlen. */
+static inline struct sk_buff *dynprio_release(struct dynprio_qdisc *q, struct dynprio_node *node)
+{
+	struct sk_buff *skb = dynprio_skb(node);
+
+	q->memory -= skb->truesize;
+	return skb;
+}
+
+/* Takes a packet that will be dropped out of our counts. */
+static inline void dynprio_write_off(struct Qdisc *sch, struct sk_buff *skb,
+				     struct dynprio_tally *dropped)
+{
+	qdisc_qlen_dec(sch);
+	qdisc_qstats_backlog_dec(sch, skb);
+	qdisc_qstats_drop(sch);
+	dropped->packets++;
+	dropped->bytes += qdisc_pkt_len(skb);
+}
+
+/* Our own counts must already be right: a parent is told if they show us empty. */
+static inline void dynprio_tell_parents(struct Qdisc *sch, int packets, int bytes)
+{
+	if (packets || bytes)
+		qdisc_tree_reduce_backlog(sch, packets, bytes);
+}
+
+#endif

@@ -1,0 +1,224 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * classify -> split GSO -> charge its length -> meter the load -> its class's
+ * queue -> discard if over a limit
+ *
+ * A parent counts one packet, of the length that it saw, when we return
+ * NET_XMIT_SUCCESS and none otherwise. Whatever else became of our queue it
+ * must hear through qdisc_tree_reduce_backlog(), exactly once.
+ */
+#include "classify.h"
+
+/* What one call has done to the queue. */
+struct outcome {
+	struct dynprio_tally queued;
+	struct dynprio_tally evicted;
+	bool hit_own_flow;
+};
+
+/* Each segment of a GSO packet gets its own headers and overhead on the wire. */
+static u32 gso_wire_len(const struct dynprio_config *cfg, const struct sk_buff *skb, u32 link_header)
+{
+	const struct skb_shared_info *shinfo = skb_shinfo(skb);
+	u32 others = shinfo->gso_segs - 1;
+	u32 headers = (qdisc_pkt_len(skb) - skb->len) / others;
+	u64 len = (u64)others * dynprio_wire_len(cfg, shinfo->gso_size + headers, link_header);
+
+	len += dynprio_wire_len(cfg, skb->len - min(skb->len, others * shinfo->gso_size),
+				link_header);
+	return min_t(u64, len, DYNPRIO_MAX_LEN);
+}
+
+u32 dynprio_charged_len(const struct dynprio_qdisc *q, const struct sk_buff *skb)
+{
+	u32 link_header = max(skb_network_offset(skb), 0);
+
+	if (!q->plain_len && skb_is_gso(skb) && skb_shinfo(skb)->gso_segs > 1 &&
+	    qdisc_pkt_len(skb) > skb->len)
+		return gso_wire_len(&q->sched.cfg, skb, link_header);
+	return dynprio_wire_len(&q->sched.cfg, qdisc_pkt_len(skb), link_header);
+}
+
+static __always_inline u32 charged_len(const struct dynprio_qdisc *q, const struct sk_buff *skb)
+{
+	u32 len = qdisc_pkt_len(skb);
+
+	if (q->plain_len && likely(len - 1 < DYNPRIO_MAX_LEN))
+		return len;
+	return dynprio_charged_len(q, skb);
+}
+
+/* What `limit` bounds. A child has a limit of its own. */
+u32 dynprio_own_qlen(struct Qdisc *sch)
+{
+	const struct dynprio_qdisc *q = qdisc_priv(sch);
+	unsigned long set = q->children;
+	u32 qlen = qdisc_qlen(sch);
+	struct dynprio_class *cl;
+
+	dynprio_for_each_class(cl, q->sched.classes, set)
+		qlen -= min_t(u32, qlen, qdisc_qlen(dynprio_child(cl)->qdisc));
+	return qlen;
+}
+
+static __always_inline struct dynprio_flow *push(struct sk_buff *skb, struct Qdisc *sch,
+						 struct dynprio_class *cl, u64 now)
+{
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+	u32 hash = dynprio_wants_hash(&q->sched, cl) ? dynprio_hash(skb) : 0;
+	u32 len = charged_len(q, skb);
+
+	qdisc_qlen_inc(sch);
+	qdisc_qstats_backlog_inc(sch, skb);
+	q->memory += skb->truesize;
+
+	dynprio_node_init(dynprio_node(skb), len, now);
+	dynprio_arrive(&q->sched, len, now);
+	return dynprio_push(&q->sched, cl, dynprio_node(skb), hash);
+}
+
+static int refuse(struct sk_buff *skb, struct Qdisc *sch, struct dynprio_class *cl, u64 now,
+		  struct sk_buff **to_free)
+{
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+	u32 len = charged_len(q, skb);
+
+	dynprio_arrive(&q->sched, len, now);
+	dynprio_dropped(&q->sched, cl, len);
+	dynprio_mark_overlimit(skb);
+	return qdisc_drop(skb, sch, to_free);
+}
+
+static int enqueue_own(struct sk_buff *skb, struct Qdisc *sch, struct dynprio_class *cl,
+		       struct sk_buff **to_free, struct outcome *outcome)
+{
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+	bool full = dynprio_own_qlen(sch) >= sch->limit;
+	u64 now = ktime_get_ns();
+	struct dynprio_flow *flow;
+
+	if (q->sched.cfg.discard_tail && (full || q->memory + skb->truesize > q->memlimit))
+		return refuse(skb, sch, cl, now, to_free);
+
+	flow = push(skb, sch, cl, now);
+	for (; full || q->memory > q->memlimit; full = false) {
+		struct dynprio_turn victim;
+		struct dynprio_node *node = dynprio_evict(&q->sched, &victim);
+
+		if (!node)
+			break;
+		outcome->hit_own_flow |= victim.cl == cl && victim.flow == flow;
+		dynprio_dropped(&q->sched, victim.cl, node->len);
+		skb = dynprio_release(q, node);
+		dynprio_write_off(sch, skb, &outcome->evicted);
+		dynprio_mark_overlimit(skb);
+		__qdisc_drop(skb, to_free);
+	}
+	return NET_XMIT_SUCCESS;
+}
+
+/* The child may drop others, split this one, or come back in through our enqueue. */
+static int enqueue_child(struct sk_buff *skb, struct Qdisc *sch, struct dynprio_class *cl,
+			 struct sk_buff **to_free)
+{
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+	u32 size = qdisc_pkt_len(skb), len = charged_len(q, skb);
+	u64 now = ktime_get_ns();
+	int ret;
+
+	dynprio_sync_child(q, cl, now);
+	dynprio_arrive(&q->sched, len, now);
+
+	ret = qdisc_enqueue(skb, dynprio_child(cl)->qdisc, to_free);
+	if (ret == NET_XMIT_SUCCESS) {
+		qdisc_qlen_inc(sch);
+		qstats_backlog_add(sch, size);
+		dynprio_guest_sync(&q->sched, cl, cl->packets + 1, now);
+	} else if (net_xmit_drop_count(ret)) {
+		qdisc_qstats_drop(sch);
+		dynprio_dropped(&q->sched, cl, len);
+	}
+	dynprio_sync_child(q, cl, now);
+	return ret;
+}
+
+/* Returns the segments, or the packet itself if it stays whole. */
+static struct sk_buff *split(struct sk_buff *skb, const struct dynprio_qdisc *q)
+{
+	struct sk_buff *segs, *seg;
+
+	skb_mark_not_on_list(skb);
+	if (!skb_is_gso(skb) || qdisc_pkt_len(skb) <= q->sched.whole_gso_len)
+		return skb;
+
+	/* If it cannot be split, it is better late than lost. */
+	segs = skb_gso_segment(skb, netif_skb_features(skb) & ~NETIF_F_GSO_MASK);
+	if (IS_ERR_OR_NULL(segs))
+		return skb;
+
+	for (seg = segs; seg; seg = seg->next)
+		dynprio_init_segment_cb(seg);
+	consume_skb(skb);
+	return segs;
+}
+
+static int settle(struct Qdisc *sch, const struct outcome *outcome, int size)
+{
+	const struct dynprio_tally *queued = &outcome->queued, *evicted = &outcome->evicted;
+
+	/* Success would wake a parent's class for nothing, or hide a sender's own loss. */
+	if (!qdisc_qlen(sch) || (outcome->hit_own_flow && evicted->packets >= queued->packets)) {
+		dynprio_tell_parents(sch, evicted->packets - queued->packets,
+				     evicted->bytes - queued->bytes);
+		return NET_XMIT_CN;
+	}
+	dynprio_tell_parents(sch, 1 - queued->packets, size - queued->bytes);
+	dynprio_tell_parents(sch, evicted->packets, evicted->bytes);
+	return NET_XMIT_SUCCESS;
+}
+
+static noinline int enqueue_slow(struct sk_buff *skb, struct Qdisc *sch, struct dynprio_class *cl,
+				 struct sk_buff **to_free)
+{
+	int size = qdisc_pkt_len(skb), ret = NET_XMIT_DROP;
+	struct outcome outcome = {};
+	struct sk_buff *seg, *next;
+
+	skb_list_walk_safe(split(skb, qdisc_priv(sch)), seg, next) {
+		int seg_size = qdisc_pkt_len(seg);
+
+		skb_mark_not_on_list(seg);
+		ret = cl->guest ? enqueue_child(seg, sch, cl, to_free) :
+				  enqueue_own(seg, sch, cl, to_free, &outcome);
+		if (ret == NET_XMIT_SUCCESS) {
+			outcome.queued.packets++;
+			outcome.queued.bytes += seg_size;
+		}
+	}
+	return outcome.queued.packets ? settle(sch, &outcome, size) : ret;
+}
+
+int dynprio_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
+{
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+	struct dynprio_class *cl;
+	int class, verdict;
+
+	class = dynprio_classify(skb, sch, &verdict);
+	if (unlikely(class == DYNPRIO_FILTERED)) {
+		if (verdict & __NET_XMIT_BYPASS)
+			qdisc_qstats_drop(sch);
+		__qdisc_drop(skb, to_free);
+		return verdict;
+	}
+	if (unlikely(q->sched.cfg.wash))
+		dynprio_wash(skb);
+
+	cl = &q->sched.classes[class];
+	if (unlikely(cl->guest || skb_is_gso(skb) || qdisc_qlen(sch) >= sch->limit ||
+		     q->memory + skb->truesize > q->memlimit))
+		return enqueue_slow(skb, sch, cl, to_free);
+
+	push(skb, sch, cl, ktime_get_ns());
+	return NET_XMIT_SUCCESS;
+}

@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * dynprio: a qdisc in which a packet's priority rises while it waits, and
+ * short packets get a lane whose threshold follows the measured load.
+ *
+ * dynprio picks the class; the class's queue (`fifo`, `flows` or a child qdisc)
+ * picks the packet. Start with enqueue.c and dequeue.c for a packet's way, and
+ * with core/sched.h for the decisions. This file is the qdisc's life cycle.
+ */
+#include <linux/module.h>
+
+#include "dynprio.h"
+#include "version.h"
+
+static int dynprio_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
+{
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+
+	qdisc_watchdog_init(&q->watchdog, sch);
+	/* A default qdisc has no handle, and priorities 1 to 16 do not name its classes. */
+	q->first_classid = TC_H_MAKE(sch->handle ?: TC_H_INGRESS, 1);
+
+	return tcf_block_get(&q->block, &q->filter_list, sch, extack) ?:
+	       dynprio_change(sch, opt, extack);
+}
+
+static void dynprio_reset(struct Qdisc *sch)
+{
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+	u32 i;
+
+	for (i = 0; i < q->sched.cfg.classes; i++) {
+		struct dynprio_class *cl = &q->sched.classes[i];
+
+		dynprio_purge_class(sch, cl, NULL);
+		if (cl->guest)
+			qdisc_reset(dynprio_child(cl)->qdisc);
+		while (cl->packets)
+			dynprio_guest_take(&q->sched, cl);
+	}
+	qdisc_watchdog_cancel(&q->watchdog);
+}
+
+/* Also runs after a failed init. */
+static void dynprio_destroy(struct Qdisc *sch)
+{
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+
+	qdisc_watchdog_cancel(&q->watchdog);
+	tcf_block_put(q->block);
+	dynprio_free_classes(q->sched.classes, q->sched.cfg.classes);
+}
+
+/* Never TCQ_F_CAN_BYPASS: a bypassed packet would escape the meter and the shaper. */
+static struct Qdisc_ops dynprio_qdisc_ops __read_mostly = {
+	.id		= "dynprio",
+	.cl_ops		= &dynprio_class_ops,
+	.priv_size	= sizeof(struct dynprio_qdisc),
+	.static_flags	= DYNPRIO_STATIC_FLAGS,
+	.enqueue	= dynprio_enqueue,
+	.dequeue	= dynprio_dequeue,
+	.peek		= qdisc_peek_dequeued,
+	.init		= dynprio_init,
+	.reset		= dynprio_reset,
+	.destroy	= dynprio_destroy,
+	.change		= dynprio_change,
+	.dump		= dynprio_dump,
+	.dump_stats	= dynprio_dump_stats,
+	.owner		= THIS_MODULE,
+};
+
+static int __init dynprio_module_init(void)
+{
+	return register_qdisc(&dynprio_qdisc_ops);
+}
+
+static void __exit dynprio_module_exit(void)
+{
+	unregister_qdisc(&dynprio_qdisc_ops);
+}
+
+module_init(dynprio_module_init);
+module_exit(dynprio_module_exit);
+
+MODULE_ALIAS_NET_SCH("dynprio");
+MODULE_DESCRIPTION("Packet scheduler with waiting-time priorities and a short-packet lane");
+MODULE_LICENSE("GPL");
+MODULE_VERSION(DYNPRIO_VERSION);

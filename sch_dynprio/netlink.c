@@ -1,0 +1,239 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Options to and from netlink. The policies check types; core/ checks values. */
+#include <linux/slab.h>
+#include <net/netlink.h>
+
+#include "dynprio.h"
+
+#define KEYWORD_LEN	32
+#define LIST_POLICY	{ .type = NLA_BINARY, .len = DYNPRIO_MAX_CLASSES * sizeof(u64) }
+
+static const struct nla_policy qdisc_policy[TCA_DYNPRIO_MAX + 1] = {
+	[TCA_DYNPRIO_PAD]		= { .type = NLA_FLAG },
+	[TCA_DYNPRIO_KEYWORD]		= { .type = NLA_STRING, .len = KEYWORD_LEN },
+	[TCA_DYNPRIO_DEFAULTS]		= { .type = NLA_FLAG },
+	[TCA_DYNPRIO_RATE]		= { .type = NLA_U64 },
+	[TCA_DYNPRIO_OVERHEAD]		= { .type = NLA_S32 },
+	[TCA_DYNPRIO_MPU]		= { .type = NLA_U32 },
+	[TCA_DYNPRIO_FRAMING]		= { .type = NLA_U32 },
+	[TCA_DYNPRIO_INGRESS]		= { .type = NLA_U32 },
+	[TCA_DYNPRIO_SPLIT_GSO]		= { .type = NLA_U32 },
+	[TCA_DYNPRIO_PRESET]		= { .type = NLA_U32 },
+	[TCA_DYNPRIO_BANDS]		= { .type = NLA_U32 },
+	[TCA_DYNPRIO_PRIOMAP]		= { .type = NLA_BINARY, .len = DYNPRIO_PRIOMAP_LEN },
+	[TCA_DYNPRIO_DSCP]		= { .type = NLA_BINARY, .len = DYNPRIO_DSCP_LEN },
+	[TCA_DYNPRIO_FWMARK]		= { .type = NLA_U32 },
+	[TCA_DYNPRIO_WASH]		= { .type = NLA_U32 },
+	[TCA_DYNPRIO_STRICT]		= { .type = NLA_FLAG },
+	[TCA_DYNPRIO_SLOPES]		= LIST_POLICY,
+	[TCA_DYNPRIO_STARTS]		= LIST_POLICY,
+	[TCA_DYNPRIO_EXPONENT]		= { .type = NLA_U32 },
+	[TCA_DYNPRIO_SLOPE_EXPONENT]	= { .type = NLA_U32 },
+	[TCA_DYNPRIO_DEADLINES]		= LIST_POLICY,
+	[TCA_DYNPRIO_EDF]		= LIST_POLICY,
+	[TCA_DYNPRIO_RATIOS]		= LIST_POLICY,
+	[TCA_DYNPRIO_WEIGHTS]		= LIST_POLICY,
+	[TCA_DYNPRIO_LATE_DROP]		= { .type = NLA_U32 },
+	[TCA_DYNPRIO_SHARES]		= LIST_POLICY,
+	[TCA_DYNPRIO_SHORT]		= { .type = NLA_U32 },
+	[TCA_DYNPRIO_WINDOW]		= { .type = NLA_U32 },
+	[TCA_DYNPRIO_PATIENCE]		= { .type = NLA_U32 },
+	[TCA_DYNPRIO_REORDER]		= { .type = NLA_U32 },
+	[TCA_DYNPRIO_FLOWS]		= { .type = NLA_U32 },
+	[TCA_DYNPRIO_TARGET]		= { .type = NLA_U32 },
+	[TCA_DYNPRIO_INTERVAL]		= { .type = NLA_U32 },
+	[TCA_DYNPRIO_ECN]		= { .type = NLA_U32 },
+	[TCA_DYNPRIO_LIMIT]		= { .type = NLA_U32 },
+	[TCA_DYNPRIO_MEMLIMIT]		= { .type = NLA_U32 },
+	[TCA_DYNPRIO_DISCARD_TAIL]	= { .type = NLA_U32 },
+};
+
+static const struct nla_policy class_policy[TCA_DYNPRIO_CLASS_MAX + 1] = {
+	[TCA_DYNPRIO_CLASS_PAD]		= { .type = NLA_FLAG },
+	[TCA_DYNPRIO_CLASS_SLOPE]	= { .type = NLA_U64 },
+	[TCA_DYNPRIO_CLASS_START]	= { .type = NLA_U64 },
+	[TCA_DYNPRIO_CLASS_DEADLINE]	= { .type = NLA_U64 },
+	[TCA_DYNPRIO_CLASS_RATIO]	= { .type = NLA_U64 },
+	[TCA_DYNPRIO_CLASS_WEIGHT]	= { .type = NLA_U64 },
+	[TCA_DYNPRIO_CLASS_SHARE]	= { .type = NLA_U64 },
+};
+
+/* Too large for the stack. */
+struct scratch {
+	struct dynprio_request req;
+	struct dynprio_config cfg;
+};
+
+/* The core's messages are constants, which is all that extack asks. */
+static int refuse(struct netlink_ext_ack *extack, const struct nlattr *attr, const char *message)
+{
+	if (extack)
+		extack->_msg = message;
+	NL_SET_BAD_ATTR(extack, attr);
+	return -EINVAL;
+}
+
+static int no_memory(struct netlink_ext_ack *extack)
+{
+	NL_SET_ERR_MSG(extack, "not enough memory for dynprio; nothing has changed");
+	return -ENOMEM;
+}
+
+/* Says which option a newer plugin asked for, which the policy could not. */
+static int check_known(const struct nlattr *opt, int max, struct netlink_ext_ack *extack)
+{
+	char keyword[KEYWORD_LEN] = "";
+	const struct nlattr *attr;
+	int rem;
+
+	nla_for_each_nested(attr, opt, rem) {
+		if (nla_type(attr) > max) {
+			dynprio_blame_unknown(extack, keyword);
+			NL_SET_BAD_ATTR(extack, attr);
+			return -EOPNOTSUPP;
+		}
+		keyword[0] = '\0';
+		if (max == TCA_DYNPRIO_MAX && nla_type(attr) == TCA_DYNPRIO_KEYWORD)
+			nla_strscpy(keyword, attr, sizeof(keyword));
+	}
+	return 0;
+}
+
+/* No options and empty options are both taken as naming nothing. */
+static int parse(struct nlattr **tb, int max, const struct nlattr *opt,
+		 const struct nla_policy *policy, struct netlink_ext_ack *extack)
+{
+	if (!opt || !nla_len(opt))
+		return 0;
+	return check_known(opt, max, extack) ?: nla_parse_nested(tb, max, opt, policy, extack);
+}
+
+static int read_request(struct dynprio_request *req, const struct nlattr *opt,
+			struct netlink_ext_ack *extack)
+{
+	struct nlattr *tb[TCA_DYNPRIO_MAX + 1] = {};
+	int err = parse(tb, TCA_DYNPRIO_MAX, opt, qdisc_policy, extack), id;
+
+	for (id = 0; !err && id <= TCA_DYNPRIO_MAX; id++) {
+		const char *error;
+
+		if (!tb[id] || !dynprio_options[id].kind)
+			continue;
+		error = dynprio_option_set(req, id, nla_data(tb[id]), nla_len(tb[id]));
+		if (error)
+			err = refuse(extack, tb[id], error);
+	}
+	return err;
+}
+
+static int commit(struct Qdisc *sch, const struct dynprio_config *cfg, const char *error,
+		  struct netlink_ext_ack *extack)
+{
+	if (error)
+		return refuse(extack, NULL, error);
+	return dynprio_configure(sch, cfg) ? no_memory(extack) : 0;
+}
+
+int dynprio_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
+{
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+	const struct dynprio_config *old = q->sched.classes ? &q->sched.cfg : NULL;
+	struct scratch *new = kzalloc(sizeof(*new), GFP_KERNEL);
+	int err;
+
+	if (!new)
+		return no_memory(extack);
+	err = read_request(&new->req, opt, extack);
+	if (!err)
+		err = commit(sch, &new->cfg, dynprio_config_apply(&new->cfg, old, &new->req), extack);
+	kfree(new);
+	return err;
+}
+
+int dynprio_change_class(struct Qdisc *sch, u32 classid, u32 parentid, struct nlattr **tca,
+			 unsigned long *arg, struct netlink_ext_ack *extack)
+{
+	struct nlattr *tb[TCA_DYNPRIO_CLASS_MAX + 1] = {};
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+	struct dynprio_config *cfg;
+	const char *error = NULL;
+	int err, attr;
+
+	if (!*arg) {
+		NL_SET_ERR_MSG(extack, "no such class: the qdisc's own options set how many there are");
+		return -ENOENT;
+	}
+	err = parse(tb, TCA_DYNPRIO_CLASS_MAX, tca[TCA_OPTIONS], class_policy, extack);
+	if (err)
+		return err;
+
+	cfg = kmemdup(&q->sched.cfg, sizeof(*cfg), GFP_KERNEL);
+	if (!cfg)
+		return no_memory(extack);
+	for (attr = TCA_DYNPRIO_CLASS_SLOPE; !error && attr <= TCA_DYNPRIO_CLASS_MAX; attr++)
+		if (tb[attr])
+			error = dynprio_config_set_class(cfg, *arg - 1, attr, nla_get_u64(tb[attr]));
+	err = commit(sch, cfg, error, extack);
+	kfree(cfg);
+	return err;
+}
+
+static int put_options(struct sk_buff *skb, const struct dynprio_request *req)
+{
+	int id, err = 0;
+
+	for (id = 0; !err && id <= TCA_DYNPRIO_MAX; id++) {
+		u8 kind = dynprio_options[id].kind;
+		const void *data;
+		size_t size;
+
+		if (!dynprio_given(req, id))
+			continue;
+		data = dynprio_option_data(req, id, &size);
+		if (kind == DYNPRIO_U64 || kind == DYNPRIO_LIST)
+			err = nla_put_64bit(skb, id, size, data, TCA_DYNPRIO_PAD);
+		else
+			err = nla_put(skb, id, size, data);
+	}
+	return err;
+}
+
+int dynprio_dump(struct Qdisc *sch, struct sk_buff *skb)
+{
+	struct nlattr *nest = nla_nest_start_noflag(skb, TCA_OPTIONS);
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+	struct dynprio_request req;
+
+	if (!nest)
+		return -EMSGSIZE;
+	dynprio_config_export(&q->sched.cfg, &req);
+	if (put_options(skb, &req)) {
+		nla_nest_cancel(skb, nest);
+		return -EMSGSIZE;
+	}
+	return nla_nest_end(skb, nest);
+}
+
+int dynprio_dump_class(struct Qdisc *sch, unsigned long arg, struct sk_buff *skb, struct tcmsg *tcm)
+{
+	struct nlattr *nest = nla_nest_start_noflag(skb, TCA_OPTIONS);
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+	struct dynprio_class *cl = &q->sched.classes[arg - 1];
+	u64 value;
+	int attr;
+
+	if (!nest)
+		return -EMSGSIZE;
+	tcm->tcm_handle |= TC_H_MIN(arg);
+	if (cl->guest)
+		tcm->tcm_info = dynprio_child(cl)->qdisc->handle;
+
+	for (attr = TCA_DYNPRIO_CLASS_SLOPE; attr <= TCA_DYNPRIO_CLASS_MAX; attr++) {
+		if (dynprio_config_get_class(&q->sched.cfg, arg - 1, attr, &value) &&
+		    nla_put_u64_64bit(skb, attr, value, TCA_DYNPRIO_CLASS_PAD)) {
+			nla_nest_cancel(skb, nest);
+			return -EMSGSIZE;
+		}
+	}
+	return nla_nest_end(skb, nest);
+}

@@ -1,0 +1,156 @@
+/* SPDX-License-Identifier: GPL-2.0 WITH Linux-syscall-note */
+/*
+ * dynprio's netlink interface. Numbers and layouts never change: attributes
+ * and enumerators are only added, and structures only grow at their end.
+ */
+#ifndef _UAPI_DYNPRIO_H
+#define _UAPI_DYNPRIO_H
+
+#include <linux/types.h>
+
+#define DYNPRIO_MAX_CLASSES	16
+#define DYNPRIO_PRIOMAP_LEN	16
+#define DYNPRIO_DSCP_LEN	64
+
+/* Decimals travel as millionths. */
+#define DYNPRIO_ONE		1000000U
+
+/*
+ * A qdisc's TCA_OPTIONS. A request carries only what it alters; a dump
+ * carries all that applies. A list is an array of __u64, one for each class,
+ * most urgent first.
+ */
+enum {
+	TCA_DYNPRIO_UNSPEC,
+	TCA_DYNPRIO_PAD,
+	TCA_DYNPRIO_KEYWORD,	/* string: names the next attribute in errors */
+	TCA_DYNPRIO_DEFAULTS,	/* flag: what is not named gets its default */
+	TCA_DYNPRIO_RATE,	/* u64, bytes per second; 0: unlimited */
+	TCA_DYNPRIO_OVERHEAD,	/* s32, bytes; or DYNPRIO_OVERHEAD_RAW */
+	TCA_DYNPRIO_MPU,	/* u32, bytes */
+	TCA_DYNPRIO_FRAMING,	/* u32, enum dynprio_framing */
+	TCA_DYNPRIO_INGRESS,	/* u32, boolean */
+	TCA_DYNPRIO_SPLIT_GSO,	/* u32, boolean */
+	TCA_DYNPRIO_PRESET,	/* u32, enum dynprio_preset */
+	TCA_DYNPRIO_BANDS,	/* u32, the number of classes */
+	TCA_DYNPRIO_PRIOMAP,	/* u8[16], classes from 0; empty: off */
+	TCA_DYNPRIO_DSCP,	/* u8[64], classes from 1, 0: as preset; empty: off */
+	TCA_DYNPRIO_FWMARK,	/* u32, mask */
+	TCA_DYNPRIO_WASH,	/* u32, boolean */
+	TCA_DYNPRIO_STRICT,	/* flag */
+	TCA_DYNPRIO_SLOPES,	/* list of decimals */
+	TCA_DYNPRIO_STARTS,	/* list of microseconds */
+	TCA_DYNPRIO_EXPONENT,	/* u32, decimal */
+	TCA_DYNPRIO_SLOPE_EXPONENT, /* u32, decimal */
+	TCA_DYNPRIO_DEADLINES,	/* list of microseconds */
+	TCA_DYNPRIO_EDF,	/* list of microseconds */
+	TCA_DYNPRIO_RATIOS,	/* list of decimals */
+	TCA_DYNPRIO_WEIGHTS,	/* list of decimals */
+	TCA_DYNPRIO_LATE_DROP,	/* u32, boolean */
+	TCA_DYNPRIO_SHARES,	/* list of decimals, percent; empty: off */
+	TCA_DYNPRIO_SHORT,	/* u32, bytes; 0: off; or DYNPRIO_SHORT_AUTO */
+	TCA_DYNPRIO_WINDOW,	/* u32, packets */
+	TCA_DYNPRIO_PATIENCE,	/* u32, microseconds; 0: off */
+	TCA_DYNPRIO_REORDER,	/* u32, boolean */
+	TCA_DYNPRIO_FLOWS,	/* u32, boolean; 0: fifo */
+	TCA_DYNPRIO_TARGET,	/* u32, microseconds */
+	TCA_DYNPRIO_INTERVAL,	/* u32, microseconds */
+	TCA_DYNPRIO_ECN,	/* u32, boolean */
+	TCA_DYNPRIO_LIMIT,	/* u32, packets */
+	TCA_DYNPRIO_MEMLIMIT,	/* u32, bytes; 0: follows the rate */
+	TCA_DYNPRIO_DISCARD_TAIL, /* u32, boolean; 0: fattest */
+	__TCA_DYNPRIO_MAX
+};
+
+#define TCA_DYNPRIO_MAX		(__TCA_DYNPRIO_MAX - 1)
+
+#define DYNPRIO_OVERHEAD_RAW	(-0x7fffffff - 1)
+#define DYNPRIO_SHORT_AUTO	0xffffffffU
+
+enum dynprio_framing {
+	DYNPRIO_FRAMING_NONE,
+	DYNPRIO_FRAMING_ATM,
+	DYNPRIO_FRAMING_PTM,
+};
+
+enum dynprio_preset {
+	DYNPRIO_PRESET_NONE,
+	DYNPRIO_PRESET_BESTEFFORT,
+	DYNPRIO_PRESET_DIFFSERV3,
+	DYNPRIO_PRESET_DIFFSERV4,
+	DYNPRIO_PRESET_DIFFSERV8,
+};
+
+/* A class's TCA_OPTIONS: each is a u64, one element of the qdisc's list. */
+enum {
+	TCA_DYNPRIO_CLASS_UNSPEC,
+	TCA_DYNPRIO_CLASS_PAD,
+	TCA_DYNPRIO_CLASS_SLOPE,
+	TCA_DYNPRIO_CLASS_START,
+	TCA_DYNPRIO_CLASS_DEADLINE,
+	TCA_DYNPRIO_CLASS_RATIO,
+	TCA_DYNPRIO_CLASS_WEIGHT,
+	TCA_DYNPRIO_CLASS_SHARE,
+	__TCA_DYNPRIO_CLASS_MAX
+};
+
+#define TCA_DYNPRIO_CLASS_MAX	(__TCA_DYNPRIO_CLASS_MAX - 1)
+
+/*
+ * TCA_STATS_APP. A qdisc gives QDISC, then CLASS once for each class. A class
+ * gives CLASS and HISTOGRAM: 16 histograms would not fit in one message.
+ * Payloads are only aligned to 4 bytes.
+ */
+enum {
+	TCA_DYNPRIO_STATS_UNSPEC,
+	TCA_DYNPRIO_STATS_QDISC,	/* struct tc_dynprio_qdisc_stats */
+	TCA_DYNPRIO_STATS_CLASS,	/* struct tc_dynprio_class_stats */
+	TCA_DYNPRIO_STATS_HISTOGRAM,	/* __u64[DYNPRIO_BUCKETS], packets */
+	__TCA_DYNPRIO_STATS_MAX
+};
+
+#define TCA_DYNPRIO_STATS_MAX	(__TCA_DYNPRIO_STATS_MAX - 1)
+
+/*
+ * Bucket 0 holds waits below 8192 ns. Bucket 1 + 4 * n + k starts at
+ * {32, 38, 45, 54}[k] << (n + 8) ns. The last bucket has no end.
+ */
+#define DYNPRIO_BUCKETS		80
+
+#define DYNPRIO_F_OUT_OF_REACH	0x1	/* ratios: a slope is at its bound */
+
+struct tc_dynprio_qdisc_stats {
+	__u64 memory_used;	/* bytes of truesize */
+	__u32 memory_limit;	/* in force */
+	__u32 utilization;	/* decimal, 0 to 1 */
+	__u32 threshold;	/* bytes; 0 if the lane is off */
+	__u32 target_us;	/* CoDel's, in force */
+	__u32 interval_us;
+	__u32 flags;
+};
+
+/* Each saturates at 71 minutes. */
+struct tc_dynprio_delay {
+	__u32 mean_us;
+	__u32 p50_us;
+	__u32 p99_us;
+	__u32 max_us;
+};
+
+struct tc_dynprio_class_stats {
+	__u64 sent_packets;
+	__u64 sent_bytes;
+	__u64 drops;
+	__u64 marks;
+	__u64 late;
+	__u64 delay_sum_us;	/* of all sent packets */
+	__u64 backlog_bytes;
+	__u64 slope;		/* ratios: decimal in force, the least being 1 */
+	__u64 ratio;		/* ratios: decimal achieved; 0 if unknown */
+	struct tc_dynprio_delay delay;	/* since the class was made */
+	struct tc_dynprio_delay recent;	/* the last few seconds */
+	__u32 backlog_packets;
+	__u32 flags;
+};
+
+#endif

@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Reading what the module sends. Attributes and structure members that a newer
+ * module adds are passed over, and those that an older one lacks read as 0.
+ */
+#ifndef DYNPRIO_ATTRS_H
+#define DYNPRIO_ATTRS_H
+
+#include "parse.h"
+
+struct dynprio_stats {
+	bool has_qdisc;		/* false for a class's statistics */
+	u32 classes;
+	struct tc_dynprio_qdisc_stats qdisc;
+	struct tc_dynprio_class_stats class[DYNPRIO_MAX_CLASSES];
+	u64 histogram[DYNPRIO_BUCKETS];	/* a class's only */
+};
+
+/* One figure of a class, as people and scripts see it. */
+struct dynprio_figure {
+	const char *json;
+	const char *label;
+	size_t offset;
+	enum { FIGURE_U64, FIGURE_U32, FIGURE_DELAY, FIGURE_RATIO } kind;
+};
+
+/* Ends with an entry that has no key. A FIGURE_RATIO is a decimal, under `ratios` only. */
+extern const struct dynprio_figure dynprio_figures[];
+
+u64 dynprio_figure_value(const struct dynprio_figure *figure,
+			 const struct tc_dynprio_class_stats *stats);
+
+/* Each takes the payload of TCA_OPTIONS or of TCA_STATS_APP. */
+void dynprio_read_options(const void *payload, size_t len, struct dynprio_request *req);
+void dynprio_read_class_options(const void *payload, size_t len, struct dynprio_class_request *req);
+void dynprio_read_stats(const void *payload, size_t len, struct dynprio_stats *stats);
+
+#endif

@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "cake.h"
+
+#define FIND(table, key) ({						\
+	typeof(&(table)[0]) row = (table);				\
+									\
+	while (row < (table) + ARRAY_SIZE(table) && strcmp(row->word, key)) \
+		row++;							\
+	row < (table) + ARRAY_SIZE(table) ? row : NULL;			\
+})
+
+#define ATM	DYNPRIO_FRAMING_ATM
+#define PTM	DYNPRIO_FRAMING_PTM
+
+static const struct cake_link links[] = {
+	{ "conservative", 48, ATM, CAKE_KEEP, true },
+	{ "ipoa-vcmux", 8, ATM, CAKE_KEEP, false },
+	{ "ipoa-llcsnap", 16, ATM, CAKE_KEEP, false },
+	{ "bridged-vcmux", 24, ATM, CAKE_KEEP, false },
+	{ "bridged-llcsnap", 32, ATM, CAKE_KEEP, false },
+	{ "pppoa-vcmux", 10, ATM, CAKE_KEEP, false },
+	{ "pppoa-llc", 14, ATM, CAKE_KEEP, false },
+	{ "pppoe-vcmux", 32, ATM, CAKE_KEEP, false },
+	{ "pppoe-llcsnap", 40, ATM, CAKE_KEEP, false },
+	{ "pppoe-ptm", 30, PTM, CAKE_KEEP, false },
+	{ "bridged-ptm", 22, PTM, CAKE_KEEP, false },
+	{ "ethernet", 38, CAKE_KEEP, 84, false },
+	{ "ether-vlan", 4, CAKE_KEEP, CAKE_KEEP, false },
+	{ "docsis", 18, DYNPRIO_FRAMING_NONE, 64, false },
+};
+
+static const struct {
+	const char *word;
+	u32 rtt_us;
+} rtts[] = {
+	{ "datacentre", 100 },
+	{ "lan", 1000 },
+	{ "metro", 10000 },
+	{ "regional", 30000 },
+	{ "internet", 100000 },
+	{ "oceanic", 300000 },
+	{ "satellite", 1000000 },
+	{ "interplanetary", 1000000000 },
+};
+
+static const char per_host[] = "it shares by flow, not by host; \"flows\" is the nearest";
+static const char thins_acks[] = "ACKs take the short lane, but none are dropped for being old";
+
+/* With no advice, dynprio always does what the word asks. */
+static const struct {
+	const char *word;
+	const char *advice;
+} others[] = {
+	{ "nonat", NULL },
+	{ "no-ack-filter", NULL },
+	{ "via-ethernet", NULL },
+	{ "srchost", per_host },
+	{ "dsthost", per_host },
+	{ "hosts", per_host },
+	{ "dual-srchost", per_host },
+	{ "dual-dsthost", per_host },
+	{ "triple-isolate", per_host },
+	{ "nat", "it only matters for sharing by host; leave it out" },
+	{ "flowblind", "\"fifo\" is the nearest, but has no CoDel" },
+	{ "ack-filter", thins_acks },
+	{ "ack-filter-aggressive", thins_acks },
+	{ "autorate-ingress", "have a script set \"bandwidth\" with tc qdisc change" },
+	{ "precedence", "use \"diffserv8\", with \"dscp\" for the code points that differ" },
+};
+
+const struct cake_link *cake_link(const char *word)
+{
+	return FIND(links, word);
+}
+
+/* 0 if the word names no round-trip time. */
+u32 cake_rtt_us(const char *word)
+{
+	typeof(&rtts[0]) rtt = FIND(rtts, word);
+
+	return rtt ? rtt->rtt_us : 0;
+}
+
+bool cake_is_default(const char *word)
+{
+	typeof(&others[0]) other = FIND(others, word);
+
+	return other && !other->advice;
+}
+
+/* What to do instead, if the word asks for something that dynprio lacks. */
+const char *cake_lacking(const char *word)
+{
+	typeof(&others[0]) other = FIND(others, word);
+
+	return other ? other->advice : NULL;
+}

@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* cake's keywords that are not options of ours: what each stands for, or why not. */
+#ifndef DYNPRIO_CAKE_H
+#define DYNPRIO_CAKE_H
+
+#include "core/base.h"
+
+#define CAKE_KEEP	(-1)
+
+struct cake_link {
+	const char *word;
+	int overhead;	/* added to what the command has so far */
+	int framing;	/* or CAKE_KEEP */
+	int mpu;	/* or CAKE_KEEP */
+	bool alone;	/* the overhead replaces what came before */
+};
+
+const struct cake_link *cake_link(const char *word);
+u32 cake_rtt_us(const char *word);
+bool cake_is_default(const char *word);
+const char *cake_lacking(const char *word);
+
+#endif

@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "format.h"
+#include "words.h"
+
+/* Defaults that would only be noise. */
+static bool goes_without_saying(const struct dynprio_request *req, int id)
+{
+	s64 value = dynprio_scalar(req, id);
+
+	switch (id) {
+	case TCA_DYNPRIO_OVERHEAD:
+		return value == DYNPRIO_OVERHEAD_RAW;
+	case TCA_DYNPRIO_MPU:
+	case TCA_DYNPRIO_FRAMING:
+	case TCA_DYNPRIO_INGRESS:
+	case TCA_DYNPRIO_FWMARK:
+	case TCA_DYNPRIO_WASH:
+	case TCA_DYNPRIO_MEMLIMIT:
+		return !value;
+	case TCA_DYNPRIO_SPLIT_GSO:
+		return value;
+	case TCA_DYNPRIO_BANDS:
+		return !dynprio_given(req, TCA_DYNPRIO_STRICT) || req->values.preset;
+	default:
+		return !dynprio_syntax[id].json;
+	}
+}
+
+static void print_option(FILE *out, const struct dynprio_request *req, int id)
+{
+	const struct dynprio_choice *choice = dynprio_chosen(req, id);
+	int i;
+
+	if (choice) {
+		fprintf(out, "%s ", choice->word);
+		if (choice->argument)
+			fprintf(out, "%s ", choice->argument);
+		return;
+	}
+
+	fprintf(out, "%s ", dynprio_options[id].name);
+	for (i = 0; i < req->count[id]; i++) {
+		s64 value = dynprio_option_element(req, id, i);
+
+		if (id != TCA_DYNPRIO_DSCP)
+			fprintf(out, "%s ", dynprio_number_text(value, dynprio_syntax[id].unit).s);
+		else if (value)
+			fprintf(out, "%d:%d ", i, (int)value);
+	}
+}
+
+void dynprio_print_options(FILE *out, const struct dynprio_request *req)
+{
+	int id;
+
+	for (id = 0; id <= TCA_DYNPRIO_MAX; id++)
+		if (dynprio_given(req, id) && !goes_without_saying(req, id))
+			print_option(out, req, id);
+}

@@ -1,0 +1,343 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <stdarg.h>
+#include <stdio.h>
+#include <strings.h>
+
+#include "cake.h"
+#include "parse.h"
+#include "words.h"
+
+struct parser {
+	int argc;
+	char *const *argv;
+	const char *word;	/* the keyword being read */
+	struct dynprio_request *req;
+	struct dynprio_error *error;
+	const char *named_by[TCA_DYNPRIO_MAX + 1];
+};
+
+/* Whatever was typed, the message stays on one line. */
+__attribute__((format(printf, 2, 3)))
+static bool fail(struct parser *p, const char *format, ...)
+{
+	va_list args;
+	char *c;
+
+	va_start(args, format);
+	vsnprintf(p->error->s, sizeof(p->error->s), format, args);
+	va_end(args);
+	for (c = p->error->s; *c; c++)
+		if ((unsigned char)*c < ' ')
+			*c = '?';
+	return false;
+}
+
+static const char *peek(const struct parser *p)
+{
+	return p->argc ? *p->argv : "";
+}
+
+static const char *next(struct parser *p)
+{
+	p->argc--;
+	return *p->argv++;
+}
+
+static bool out_of_range(struct parser *p, int id, const char *text)
+{
+	return fail(p, "%s, not \"%.40s\"", dynprio_options[id].bad_value, text);
+}
+
+static bool needs(struct parser *p, const char *what)
+{
+	if (!p->argc)
+		return fail(p, "\"%s\" needs %s", p->word, what);
+	return fail(p, "\"%s\" needs %s, not \"%.40s\"", p->word, what, peek(p));
+}
+
+/* Reads one number for option @id. Values with a meaning of their own have words. */
+static bool number(struct parser *p, int id, s64 *value)
+{
+	const struct dynprio_option *opt = &dynprio_options[id];
+	enum dynprio_unit unit = dynprio_syntax[id].unit;
+	bool zero_is_off = id == TCA_DYNPRIO_SHORT || id == TCA_DYNPRIO_PATIENCE;
+
+	if (!dynprio_read_number(peek(p), unit, value))
+		return needs(p, dynprio_unit_name(unit));
+	if (*value ? *value < opt->min || *value > opt->max :
+		     zero_is_off || !dynprio_option_allows(id, 0))
+		return out_of_range(p, id, peek(p));
+	next(p);
+	return true;
+}
+
+static bool store(struct parser *p, int id, const void *data, size_t size)
+{
+	const char *error = dynprio_option_set(p->req, id, data, size);
+
+	return !error || fail(p, "%s", error);
+}
+
+static size_t encode(int id, s64 value, u64 *payload)
+{
+	u32 narrow = value;
+
+	switch (dynprio_options[id].kind) {
+	case DYNPRIO_U64:
+		*payload = value;
+		return sizeof(*payload);
+	case DYNPRIO_U32:
+	case DYNPRIO_S32:
+		memcpy(payload, &narrow, sizeof(narrow));
+		return sizeof(narrow);
+	default:
+		return 0;
+	}
+}
+
+/* For a shorthand such as "docsis": as with cake, the later word wins. */
+static bool imply(struct parser *p, int id, s64 value)
+{
+	u64 payload;
+
+	p->named_by[id] = NULL;
+	return store(p, id, &payload, encode(id, value, &payload));
+}
+
+/* For an option named outright, which may be repeated but not contradicted. */
+static bool set(struct parser *p, int id, const void *data, size_t size)
+{
+	const char *earlier = p->named_by[id];
+	size_t old_size;
+	const void *old = dynprio_option_data(p->req, id, &old_size);
+
+	if (earlier && (size != old_size || memcmp(data, old, size))) {
+		if (!strcmp(earlier, p->word))
+			return fail(p, "\"%s\" is given twice, with different values", earlier);
+		return fail(p, "\"%s\" contradicts \"%s\"", p->word, earlier);
+	}
+	p->named_by[id] = p->word;
+	return store(p, id, data, size);
+}
+
+static bool set_scalar(struct parser *p, int id, s64 value)
+{
+	u64 payload;
+
+	return set(p, id, &payload, encode(id, value, &payload));
+}
+
+static bool read_values(struct parser *p, int id, u64 *values, size_t *count)
+{
+	*count = 0;
+	do {
+		if (*count == dynprio_options[id].len)
+			return fail(p, "\"%s\" takes at most %zu values", p->word, *count);
+		if (!number(p, id, (s64 *)&values[(*count)++]))
+			return false;
+	} while (dynprio_looks_numeric(peek(p)));
+	return true;
+}
+
+static bool parse_list(struct parser *p, int id)
+{
+	u64 values[DYNPRIO_MAX_CLASSES];
+	size_t count;
+
+	return read_values(p, id, values, &count) && set(p, id, values, count * sizeof(*values));
+}
+
+/* The last band given stands for the priorities that are left out. */
+static bool parse_priomap(struct parser *p)
+{
+	u64 bands[DYNPRIO_PRIOMAP_LEN];
+	u8 map[DYNPRIO_PRIOMAP_LEN];
+	size_t count, i;
+
+	if (!read_values(p, TCA_DYNPRIO_PRIOMAP, bands, &count))
+		return false;
+	for (i = 0; i < sizeof(map); i++)
+		map[i] = bands[min_t(size_t, i, count - 1)];
+	return set(p, TCA_DYNPRIO_PRIOMAP, map, sizeof(map));
+}
+
+static bool read_code_point(const char *name, s64 *code)
+{
+	static const char *const names[DYNPRIO_DSCP_LEN] = {
+		[0] = "df", [1] = "le", [44] = "va", [45] = "nqb", [46] = "ef",
+	};
+	char standard[16];
+	int i;
+
+	for (i = 0; i < DYNPRIO_DSCP_LEN; i++) {
+		bool af = i / 8 >= 1 && i / 8 <= 4 && i % 8 && i % 2 == 0;
+
+		snprintf(standard, sizeof(standard), af ? "af%d%d" : "cs%d", i / 8, i % 8 / 2);
+		if (((af || i % 8 == 0) && !strcasecmp(name, standard)) ||
+		    (names[i] && !strcasecmp(name, names[i]))) {
+			*code = i;
+			return true;
+		}
+	}
+	return dynprio_read_number(name, UNIT_COUNT, code) && *code >= 0 && *code < DYNPRIO_DSCP_LEN;
+}
+
+static bool parse_dscp(struct parser *p)
+{
+	u8 map[DYNPRIO_DSCP_LEN];
+
+	if (!strchr(peek(p), ':'))
+		return needs(p, "CODE:CLASS, such as ef:1");
+	if (dynprio_given(p->req, TCA_DYNPRIO_DSCP) && !p->req->count[TCA_DYNPRIO_DSCP])
+		return fail(p, "\"dscp\" is given twice, with different values");
+
+	memcpy(map, p->req->values.dscp, sizeof(map));
+	while (strchr(peek(p), ':')) {
+		const char *pair = next(p), *colon = strchr(pair, ':');
+		s64 code, class;
+		char name[16];
+
+		snprintf(name, sizeof(name), "%.*s", (int)(colon - pair), pair);
+		if (colon - pair >= (int)sizeof(name) || !read_code_point(name, &code) ||
+		    !dynprio_read_number(colon + 1, UNIT_COUNT, &class) ||
+		    class < 1 || class > DYNPRIO_MAX_CLASSES)
+			return out_of_range(p, TCA_DYNPRIO_DSCP, pair);
+		if (map[code] && map[code] != class)
+			return fail(p, "\"dscp\" already has a class for \"%s\"", pair);
+		map[code] = class;
+	}
+	p->named_by[TCA_DYNPRIO_DSCP] = p->word;
+	return store(p, TCA_DYNPRIO_DSCP, map, sizeof(map));
+}
+
+static bool parse_numeric(struct parser *p, int id)
+{
+	s64 value;
+
+	if (id == TCA_DYNPRIO_PRIOMAP)
+		return parse_priomap(p);
+	if (id == TCA_DYNPRIO_DSCP)
+		return parse_dscp(p);
+	if (dynprio_options[id].kind == DYNPRIO_LIST)
+		return parse_list(p, id);
+	return number(p, id, &value) && set_scalar(p, id, value);
+}
+
+static bool parse_link(struct parser *p, const struct cake_link *link)
+{
+	s64 overhead = p->req->values.overhead;
+
+	if (overhead == DYNPRIO_OVERHEAD_RAW || link->alone)
+		overhead = 0;
+	return imply(p, TCA_DYNPRIO_OVERHEAD, overhead + link->overhead) &&
+	       (link->framing == CAKE_KEEP || imply(p, TCA_DYNPRIO_FRAMING, link->framing)) &&
+	       (link->mpu == CAKE_KEEP || imply(p, TCA_DYNPRIO_MPU, link->mpu));
+}
+
+/* A "target" that is named outright stands, wherever it comes. */
+static bool set_rtt(struct parser *p, s64 rtt_us)
+{
+	return set_scalar(p, TCA_DYNPRIO_INTERVAL, rtt_us) &&
+	       (p->named_by[TCA_DYNPRIO_TARGET] ||
+		imply(p, TCA_DYNPRIO_TARGET, max_t(s64, rtt_us / 20, 1)));
+}
+
+static bool parse_cake_word(struct parser *p)
+{
+	s64 rtt_us = cake_rtt_us(p->word);
+
+	if (cake_link(p->word))
+		return parse_link(p, cake_link(p->word));
+	if (rtt_us)
+		return set_rtt(p, rtt_us);
+	if (!strcmp(p->word, "rtt"))
+		return number(p, TCA_DYNPRIO_INTERVAL, &rtt_us) && set_rtt(p, rtt_us);
+	if (cake_lacking(p->word))
+		return fail(p, "cake's \"%s\" is not in dynprio: %s", p->word, cake_lacking(p->word));
+	return cake_is_default(p->word) ||
+	       fail(p, "unknown word \"%.40s\"; \"help\" lists the options", p->word);
+}
+
+static bool parse_word(struct parser *p)
+{
+	const struct dynprio_choice *choice;
+	char arguments[32] = "";
+	int id;
+
+	for (choice = dynprio_choices; choice->word; choice++) {
+		size_t len = strlen(arguments);
+
+		if (strcmp(p->word, choice->word))
+			continue;
+		if (choice->argument && strcmp(peek(p), choice->argument)) {
+			snprintf(arguments + len, sizeof(arguments) - len, "%s%s",
+				 len ? " or " : "", choice->argument);
+			continue;
+		}
+		if (choice->argument)
+			next(p);
+		if (choice->value == DYNPRIO_OVERHEAD_RAW && !p->named_by[TCA_DYNPRIO_FRAMING])
+			imply(p, TCA_DYNPRIO_FRAMING, DYNPRIO_FRAMING_NONE);
+		return set_scalar(p, choice->id, choice->value);
+	}
+
+	for (id = 0; id <= TCA_DYNPRIO_MAX; id++)
+		if (dynprio_syntax[id].numeric && !strcmp(p->word, dynprio_options[id].name))
+			return parse_numeric(p, id);
+	return *arguments ? needs(p, arguments) : parse_cake_word(p);
+}
+
+bool dynprio_parse(int argc, char *const *argv, struct dynprio_request *req,
+		   struct dynprio_error *error)
+{
+	struct parser p = { .argc = argc, .argv = argv, .req = req, .error = error };
+	const char *fault;
+
+	memset(req, 0, sizeof(*req));
+	while (p.argc) {
+		p.word = next(&p);
+		if (!parse_word(&p))
+			return false;
+	}
+	fault = dynprio_request_check(req);
+	return !fault || fail(&p, "%s", fault);
+}
+
+bool dynprio_parse_config(int argc, char *const *argv, struct dynprio_config *cfg,
+			  struct dynprio_error *error)
+{
+	struct parser p = { .error = error };
+	struct dynprio_request req;
+	const char *fault;
+
+	if (!dynprio_parse(argc, argv, &req, error))
+		return false;
+	fault = dynprio_config_apply(cfg, NULL, &req);
+	return !fault || fail(&p, "%s", fault);
+}
+
+bool dynprio_parse_class(int argc, char *const *argv, struct dynprio_class_request *req,
+			 struct dynprio_error *error)
+{
+	struct parser p = { .argc = argc, .argv = argv, .error = error };
+
+	memset(req, 0, sizeof(*req));
+	while (p.argc) {
+		int attr = TCA_DYNPRIO_CLASS_SLOPE;
+		s64 value;
+
+		p.word = next(&p);
+		while (attr <= TCA_DYNPRIO_CLASS_MAX && strcmp(p.word, dynprio_class_words[attr]))
+			attr++;
+		if (attr > TCA_DYNPRIO_CLASS_MAX)
+			return fail(&p, "unknown word \"%.40s\"; \"help\" lists a class's options",
+				    p.word);
+		if (!number(&p, dynprio_class_option(NULL, attr), &value))
+			return false;
+		if (req->given[attr] && req->value[attr] != (u64)value)
+			return fail(&p, "\"%s\" is given twice, with different values", p.word);
+		req->given[attr] = true;
+		req->value[attr] = value;
+	}
+	return true;
+}

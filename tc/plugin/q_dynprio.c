@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The entry points that tc calls. */
+#include "common/format.h"
+#include "common/words.h"
+#include "show.h"
+#include "tc.h"
+
+/* tc's smallest request buffer. All options together take under half of it. */
+#define MESSAGE_ROOM	4096
+
+static bool wants_help(int argc, char **argv, const char *usage)
+{
+	while (argc--) {
+		if (!strcmp(argv[argc], "help")) {
+			fputs(usage, stderr);
+			return true;
+		}
+	}
+	return false;
+}
+
+static int refuse(const struct dynprio_error *error)
+{
+	fprintf(stderr, "dynprio: %s\n", error->s);
+	return -1;
+}
+
+/* The keyword goes first, so that an older module can say what it lacks. */
+static int put_option(struct nlmsghdr *msg, const struct dynprio_request *req, int id)
+{
+	const char *name = dynprio_options[id].name;
+	size_t size;
+	const void *data = dynprio_option_data(req, id, &size);
+
+	return addattr_l(msg, MESSAGE_ROOM, TCA_DYNPRIO_KEYWORD, name, strlen(name) + 1) ?:
+	       addattr_l(msg, MESSAGE_ROOM, id, data, size);
+}
+
+static int parse_qdisc(const struct qdisc_util *qu, int argc, char **argv,
+		       struct nlmsghdr *msg, const char *dev)
+{
+	struct dynprio_request req;
+	struct dynprio_error error;
+	struct rtattr *nest;
+	int id;
+
+	if (wants_help(argc, argv, dynprio_usage))
+		return -1;
+	if (!dynprio_parse(argc, argv, &req, &error))
+		return refuse(&error);
+
+	/* The kernel treats `replace` on a running dynprio as `change`. */
+	if (msg->nlmsg_flags & NLM_F_REPLACE && msg->nlmsg_flags & NLM_F_CREATE)
+		dynprio_option_set(&req, TCA_DYNPRIO_DEFAULTS, NULL, 0);
+
+	nest = addattr_nest(msg, MESSAGE_ROOM, TCA_OPTIONS | NLA_F_NESTED);
+	for (id = 0; id <= TCA_DYNPRIO_MAX; id++)
+		if (dynprio_given(&req, id) && put_option(msg, &req, id))
+			return -1;
+	addattr_nest_end(msg, nest);
+	return 0;
+}
+
+static int parse_class(const struct qdisc_util *qu, int argc, char **argv,
+		       struct nlmsghdr *msg, const char *dev)
+{
+	struct dynprio_class_request req;
+	struct dynprio_error error;
+	struct rtattr *nest;
+	int attr;
+
+	if (wants_help(argc, argv, dynprio_class_usage))
+		return -1;
+	if (!dynprio_parse_class(argc, argv, &req, &error))
+		return refuse(&error);
+
+	nest = addattr_nest(msg, MESSAGE_ROOM, TCA_OPTIONS | NLA_F_NESTED);
+	for (attr = 0; attr <= TCA_DYNPRIO_CLASS_MAX; attr++)
+		if (req.given[attr] &&
+		    addattr_l(msg, MESSAGE_ROOM, attr, &req.value[attr], sizeof(u64)))
+			return -1;
+	addattr_nest_end(msg, nest);
+	return 0;
+}
+
+static int print_qdisc_options(const struct qdisc_util *qu, FILE *out, struct rtattr *opt)
+{
+	struct dynprio_request req;
+
+	if (!opt)
+		return 0;
+	dynprio_read_options(RTA_DATA(opt), RTA_PAYLOAD(opt), &req);
+	if (is_json_context())
+		json_options(&req);
+	else
+		dynprio_print_options(out, &req);
+	return 0;
+}
+
+static int print_class_options(const struct qdisc_util *qu, FILE *out, struct rtattr *opt)
+{
+	struct dynprio_class_request req;
+
+	if (!opt)
+		return 0;
+	dynprio_read_class_options(RTA_DATA(opt), RTA_PAYLOAD(opt), &req);
+	if (is_json_context())
+		json_class_options(&req);
+	else
+		text_class_options(out, &req);
+	return 0;
+}
+
+static int print_stats(const struct qdisc_util *qu, FILE *out, struct rtattr *xstats)
+{
+	struct dynprio_stats stats;
+
+	if (!xstats)
+		return 0;
+	dynprio_read_stats(RTA_DATA(xstats), RTA_PAYLOAD(xstats), &stats);
+	if (is_json_context())
+		json_stats(&stats);
+	else
+		text_stats(out, &stats);
+	return 0;
+}
+
+__attribute__((visibility("default")))
+struct qdisc_util dynprio_qdisc_util = {
+	.id		= "dynprio",
+	.parse_qopt	= parse_qdisc,
+	.print_qopt	= print_qdisc_options,
+	.print_xstats	= print_stats,
+	.parse_copt	= parse_class,
+	.print_copt	= print_class_options,
+};
