@@ -13,7 +13,7 @@ export KERNEL
 all: module tools ## build the module (against KDIR), the tc plugin and dynprioctl
 
 include tc/tools.mk
-include selftests/tests.mk
+include selftests/tests.mk $(wildcard selftests/*/*.mk)
 include $(wildcard scripts/packaging/*.mk)
 
 module: ## build only sch_dynprio.ko

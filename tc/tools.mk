@@ -13,6 +13,8 @@ LIBRARY := $(OBJ)/libdynprio.a
 PLUGIN := tc/plugin/q_dynprio.so
 TOOLS := $(PLUGIN)
 
+include $(wildcard tc/dynprioctl/*.mk)
+
 .PHONY: tools plugin
 tools: $(TOOLS) ## build only the user-space parts
 plugin: $(PLUGIN)
