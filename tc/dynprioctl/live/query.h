@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The dynprio qdiscs that run in this network namespace. Reading them needs no privilege. */
+#ifndef DYNPRIOCTL_QUERY_H
+#define DYNPRIOCTL_QUERY_H
+
+#include <net/if.h>
+
+#include "common/attrs.h"
+
+struct live_qdisc {
+	char dev[IF_NAMESIZE];		/* any bytes but '/', ':' and space */
+	int ifindex;
+	u32 handle;			/* 0 for each that default_qdisc made */
+	u32 parent;
+	struct dynprio_request options;	/* options.values is its configuration */
+	struct dynprio_stats stats;
+	/* Read at the same instant as stats.class[], so that the two agree. */
+	u64 histogram[DYNPRIO_MAX_CLASSES][DYNPRIO_BUCKETS];
+};
+
+struct live_list {
+	struct live_qdisc *qdiscs;	/* by device, then by parent */
+	size_t count;
+};
+
+struct live_id {
+	char s[12];
+};
+
+/*
+ * Fills @list with the qdiscs of @dev, or of all devices if that is NULL.
+ * Returns 0, even if there are none; -ENODEV if there is no such device; or
+ * another negative errno. After an error @list is empty.
+ */
+int live_query(const char *dev, struct live_list *list);
+void live_list_free(struct live_list *list);
+
+/* A handle or a parent as tc writes it: "1:", "1:a" or "root". */
+struct live_id live_id_text(u32 id);
+
+#endif
