@@ -1,0 +1,176 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <linux/if_ether.h>
+#include <stdlib.h>
+
+#include "cli.h"
+#include "sim.h"
+
+#define BLOCK_PACKETS	1024
+
+/* A buffer's headroom and shared info, and the sk_buff itself, on x86-64. */
+#define SKB_EXTRA	384
+#define SKB_STRUCT	256
+
+struct sim_packet {
+	struct dynprio_node node;
+	struct sim_arrival arrival;
+};
+
+struct sim_block {
+	struct sim_block *next;
+	struct sim_packet packet[BLOCK_PACKETS];
+};
+
+/* What `memlimit` counts, roughly: drivers differ. */
+static u32 truesize(u32 size)
+{
+	return (1U << fls64(min_t(u32, size, DYNPRIO_MAX_LEN) + SKB_EXTRA - 1)) + SKB_STRUCT;
+}
+
+static struct sim_packet *packet_of(void *node)
+{
+	return node;
+}
+
+struct sim *sim_new(const struct dynprio_config *cfg, sim_callback *callback, void *context)
+{
+	struct sim *sim = cli_alloc(1, sizeof(*sim));
+	struct dynprio_class *classes = cli_alloc(cfg->classes, sizeof(*classes));
+	u32 i;
+
+	for (i = 0; cfg->flows && i < cfg->classes; i++) {
+		classes[i].flows = cli_alloc(1, sizeof(*classes[i].flows));
+		dynprio_flows_init(classes[i].flows);
+	}
+	sim->sched.classes = classes;
+	dynprio_sched_configure(&sim->sched, cfg, dynprio_wire_len(cfg, ETH_FRAME_LEN, ETH_HLEN), 0);
+	sim->memlimit = dynprio_config_memlimit(cfg);
+	sim->callback = callback;
+	sim->context = context;
+	return sim;
+}
+
+void sim_free(struct sim *sim)
+{
+	u32 i;
+
+	while (sim->blocks) {
+		struct sim_block *block = sim->blocks;
+
+		sim->blocks = block->next;
+		free(block);
+	}
+	for (i = 0; i < sim->sched.cfg.classes; i++)
+		free(sim->sched.classes[i].flows);
+	free(sim->sched.classes);
+	free(sim);
+}
+
+static void recycle(struct sim *sim, struct dynprio_node *node)
+{
+	node->next = sim->spare;
+	sim->spare = node;
+}
+
+static struct dynprio_node *hold(struct sim *sim, const struct sim_arrival *arrival)
+{
+	struct dynprio_node *node;
+	u32 i;
+
+	if (unlikely(!sim->spare)) {
+		struct sim_block *block = cli_alloc(1, sizeof(*block));
+
+		block->next = sim->blocks;
+		sim->blocks = block;
+		for (i = 0; i < BLOCK_PACKETS; i++)
+			recycle(sim, &block->packet[i].node);
+	}
+	node = sim->spare;
+	sim->spare = node->next;
+	packet_of(node)->arrival = *arrival;
+	dynprio_node_init(node, arrival->len, arrival->time_ns);
+	sim->packets++;
+	sim->memory += truesize(arrival->size);
+	return node;
+}
+
+static void release(struct sim *sim, struct dynprio_node *node, enum sim_fate fate)
+{
+	const struct sim_arrival *arrival = &packet_of(node)->arrival;
+
+	sim->packets--;
+	sim->memory -= truesize(arrival->size);
+	if (sim->callback)
+		sim->callback(sim->context, arrival, fate, sim->now);
+	recycle(sim, node);
+}
+
+static bool over_limit(const struct sim *sim)
+{
+	return sim->packets > sim->sched.cfg.limit || sim->memory > sim->memlimit;
+}
+
+void sim_enqueue(struct sim *sim, const struct sim_arrival *packet)
+{
+	struct dynprio_sched *sched = &sim->sched;
+	struct dynprio_class *cl = &sched->classes[packet->class];
+	struct dynprio_node *node = hold(sim, packet);
+
+	sim->now = packet->time_ns;
+	dynprio_arrive(sched, packet->len, sim->now);
+	if (unlikely(sched->cfg.discard_tail && over_limit(sim))) {
+		dynprio_dropped(sched, cl, packet->len);
+		release(sim, node, SIM_OVER_LIMIT);
+		return;
+	}
+
+	dynprio_push(sched, cl, node, packet->hash);
+	while (unlikely(over_limit(sim))) {
+		struct dynprio_turn victim;
+
+		node = dynprio_evict(sched, &victim);
+		dynprio_dropped(sched, victim.cl, node->len);
+		release(sim, node, SIM_OVER_LIMIT);
+	}
+}
+
+u32 sim_dequeue(struct sim *sim, u64 now)
+{
+	struct dynprio_sched *sched = &sim->sched;
+
+	sim->now = now;
+	while (sched->backlogged) {
+		struct dynprio_turn turn;
+		struct dynprio_node *node;
+		u64 wait_ns;
+		u32 len;
+
+		dynprio_pick(sched, sched->backlogged, now, &turn);
+		node = dynprio_take(sched, &turn, now);
+		wait_ns = now - node->arrival_ns;
+		len = node->len;
+		if (likely(!dynprio_is_late(sched, turn.cl, wait_ns))) {
+			dynprio_sent(sched, &turn, len, packet_of(node)->arrival.size, wait_ns, now);
+			release(sim, node, SIM_SENT);
+			return len;
+		}
+		dynprio_dropped(sched, turn.cl, len);
+		release(sim, node, SIM_LATE);
+	}
+	return 0;
+}
+
+void sim_run(struct sim *sim, u64 until_ns)
+{
+	struct dynprio_sched *sched = &sim->sched;
+
+	while (sched->backlogged && dynprio_shaper_open(&sched->shaper, until_ns))
+		sim_dequeue(sim, max_t(u64, sched->shaper.next_ns, sim->now));
+}
+
+void sim_arrive(struct sim *sim, const struct sim_arrival *packet)
+{
+	sim_run(sim, packet->time_ns);
+	sim_enqueue(sim, packet);
+	sim_run(sim, packet->time_ns);
+}

@@ -1,0 +1,61 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The qdisc in user space: its own core, driven as enqueue.c and dequeue.c
+ * drive it, by a timer that is never late. CoDel is left out, since recorded
+ * or drawn traffic cannot slow down when told to.
+ *
+ * Memory follows the backlog, never the number of packets offered.
+ */
+#ifndef DYNPRIOCTL_SIM_H
+#define DYNPRIOCTL_SIM_H
+
+#include "core/sched.h"
+
+struct sim_arrival {
+	u64 time_ns;	/* never before the last one's */
+	u64 tag;	/* the caller's own */
+	u32 len;	/* as charged: see dynprio_wire_len() */
+	u32 size;	/* as the statistics count it */
+	u32 hash;	/* of its flow */
+	u32 class;	/* from 0 */
+};
+
+enum sim_fate {
+	SIM_SENT,
+	SIM_OVER_LIMIT,
+	SIM_LATE,	/* dropped by `late drop` */
+};
+
+/* Called once for each packet, when it leaves the queue at @now. */
+typedef void sim_callback(void *context, const struct sim_arrival *packet, enum sim_fate fate,
+			  u64 now);
+
+struct sim {
+	struct dynprio_sched sched;	/* for dynprio_class_report() and the like */
+	u64 now;			/* of the last arrival or departure */
+	u32 packets;			/* waiting */
+	u32 memlimit;
+	u64 memory;
+	sim_callback *callback;
+	void *context;
+	struct dynprio_node *spare;
+	struct sim_block *blocks;
+};
+
+/* The clock starts at 0. @callback may be NULL. */
+struct sim *sim_new(const struct dynprio_config *cfg, sim_callback *callback, void *context);
+void sim_free(struct sim *sim);
+
+/* Sends what the shaper lets go until the packet's time, then offers the packet. */
+void sim_arrive(struct sim *sim, const struct sim_arrival *packet);
+/* Sends what the shaper lets go until @until_ns. U64_MAX empties the queue. */
+void sim_run(struct sim *sim, u64 until_ns);
+
+/*
+ * For a caller that paces the link itself, as a device would. sim_dequeue()
+ * heeds no shaper, and returns the charged length, or 0 if nothing is left.
+ */
+void sim_enqueue(struct sim *sim, const struct sim_arrival *packet);
+u32 sim_dequeue(struct sim *sim, u64 now);
+
+#endif
