@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-2.0
+# The test programs, and the targets that run the tests. See README.md here.
+
+BIN := .build/bin
+TEST_PROGRAMS += $(BIN)/traffic \
+		 $(patsubst selftests/tools/%.c,$(BIN)/%,$(wildcard selftests/tools/*.c))
+
+$(BIN)/traffic: $(call objects,selftests/traffic/*.c)
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) $(LDFLAGS) $^ -lm -o $@
+
+$(BIN)/%: $(OBJ)/selftests/tools/%.o
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) $(LDFLAGS) $^ -o $@
+
+.SECONDARY:
+.SECONDEXPANSION:
+.PHONY: test-programs demo test lint selftest check-long
+
+test-programs: tools $$(TEST_PROGRAMS)
+
+demo: ## watch dynprio and three other qdiscs schedule real traffic, in a guest
+	@scripts/in-guest selftests/demo
+
+test: ## lint, KUnit and the selftests, in guests; TESTS=FILE... picks some
+	@scripts/test $(TESTS)
+
+lint: ## checkpatch, shellcheck, sparse and compiler warnings
+	@scripts/lint
+
+selftest: test-programs ## run the netns tests on this kernel (as root, with sch_dynprio loaded)
+	@selftests/run $(or $(TESTS),selftests/netns/*.sh)
+
+check-long: ## sanitizers, fuzzing, churn and every supported kernel; takes hours
+	@scripts/test selftests/long/*.sh
+
+.PHONY: objects
+objects: $(call objects,sch_dynprio/core/*.c $(filter-out selftests/bench/loop.c, \
+	$(shell find tc selftests -name '*.c')))

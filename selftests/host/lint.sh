@@ -1,0 +1,11 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# needs: perl shellcheck sparse
+# shellcheck source=selftests/tap.sh
+. "$(dirname "$0")/../tap.sh"
+
+ok "checkpatch" "$TOP/scripts/lint" style
+ok "shellcheck" "$TOP/scripts/lint" shell
+ok "sparse and W=1 on the module" "$TOP/scripts/lint" module
+ok "-Wall -Wextra -Werror on the tools" "$TOP/scripts/lint" tools
+finish

@@ -1,0 +1,85 @@
+# shellcheck shell=bash
+# SPDX-License-Identifier: GPL-2.0
+# For tests that need a kernel. Each runs in namespaces of its own, with
+#
+#	traffic --> [qdisc 1:] dp0 ======= dp1 --> traffic
+#
+# and touches no other interface. The kernel must already have sch_dynprio.
+
+if [ -z "${DYNPRIO_UNSHARED:-}" ]; then
+	DYNPRIO_UNSHARED=1 exec unshare --net --mount "$BASH" "$0" "$@"
+fi
+unset DYNPRIO_UNSHARED
+
+# shellcheck source=selftests/tap.sh
+. "$(dirname "${BASH_SOURCE[0]}")/tap.sh"
+export TC_LIB_DIR=${TC_LIB_DIR:-$TOP/tc/plugin}
+
+# What `traffic` measured, and what tc reports.
+declare -A R S
+
+# No router solicitations among the test's packets, and private names for namespaces.
+[ ! -d /proc/sys/net/ipv6 ] || echo 1 >/proc/sys/net/ipv6/conf/default/disable_ipv6
+mkdir -p /run/netns
+mount -t tmpfs netns /run/netns
+ip -batch - <<END || exit
+link add dp0 type veth peer name dp1
+link set dp0 up
+link set dp1 up
+END
+
+# must COMMAND...: set-up, without which the rest would mean nothing.
+must() { "$@" || { echo "Bail out! failed: $*"; exit 1; }; }
+
+# root KIND OPTION...: a new root qdisc on dp0.
+root() {
+	tc qdisc del dev dp0 root 2>/dev/null
+	must tc qdisc add dev dp0 root handle 1: "$@"
+}
+
+qdisc() { root dynprio "$@"; }
+change() { tc qdisc change dev dp0 root handle 1: dynprio "$@"; }
+
+# play ARGUMENT...: runs `traffic`, for ${R[STREAM.KEY]}.
+play() { collect R traffic "$@"; }
+
+# stats [DEV]: tc's JSON, for ${S[0.classes.2.drops]}. The root qdisc is 0.
+# shellcheck disable=SC2120 # DEV is optional
+stats() { collect S flat tc -s -j qdisc show dev "${1:-dp0}"; }
+
+# per_class KEY: that statistic of the root's every class, as words.
+per_class() {
+	local i values=()
+
+	for ((i = 0; i < ${S[0.options.bands]}; i++)); do
+		values+=("${S[0.classes.$i.$1]}")
+	done
+	echo "${values[*]}"
+}
+
+# classes KEYS LOAD...: streams c1, c2... that name classes 1:1, 1:2...
+classes() {
+	local i
+
+	for ((i = 2; i <= $#; i++)); do
+		echo "c$((i - 1)),priority=$((0x10000 + i - 1)),load=${!i}${1:+,$1}"
+	done
+}
+
+# Delays are exact only where the clock counts instructions, and none is
+# slowed by a sanitizer.
+exact_time() { [[ ${DYNPRIO_GUEST:-} == exact-* && $DYNPRIO_GUEST != *debug ]]; }
+
+# timed CHECK DESCRIPTION ...: a check that needs exact time.
+timed() {
+	if exact_time; then "$@"; else skip "$2" "needs the guest's exact clock"; fi
+}
+
+# have KIND...: whether the kernel has these qdiscs.
+have() {
+	local kind
+
+	for kind; do
+		[ -d "/sys/module/sch_$kind" ] || modprobe -q "sch_$kind" || return
+	done
+}

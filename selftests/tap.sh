@@ -1,0 +1,88 @@
+# shellcheck shell=bash
+# SPDX-License-Identifier: GPL-2.0
+# TAP for every test script. Each check takes its description first. A script
+# ends with `finish`; one that dies earlier prints no plan, and so fails.
+set -u
+export LC_ALL=C
+
+TOP=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+BIN=$TOP/.build/bin
+PATH=$BIN:$TOP/tc/dynprioctl:$PATH:/usr/sbin:/sbin
+TMP=$(mktemp -d)
+tap_count=0 tap_failed=0 tap_cleanup=:
+trap 'eval "$tap_cleanup"; rm -rf "$TMP"' EXIT
+
+echo "TAP version 13"
+
+# at_exit COMMAND: the last one given runs first.
+at_exit() { tap_cleanup="$1; $tap_cleanup"; }
+
+note() { echo "# ${*//$'\n'/$'\n'# }"; }
+pass() { echo "ok $((++tap_count)) - $1"; }
+skip() { pass "$1 # SKIP $2"; }
+
+fail() {
+	echo "not ok $((++tap_count)) - $1"
+	[ $# = 1 ] || note "${*:2}"
+	tap_failed=1
+}
+
+finish() {
+	echo "1..$tap_count"
+	exit "$tap_failed"
+}
+
+# ok DESCRIPTION COMMAND...
+ok() {
+	if "${@:2}" >"$TMP/output" 2>&1; then pass "$1"; else fail "$1" "$(<"$TMP/output")"; fi
+}
+
+# is DESCRIPTION GOT WANTED
+is() {
+	if [ "$2" = "$3" ]; then pass "$1"; else fail "$1" "got:    $2"$'\n'"wanted: $3"; fi
+}
+
+# has DESCRIPTION TEXT PART
+has() {
+	if [[ $2 == *"$3"* ]]; then pass "$1"; else fail "$1" "no \"$3\" in: $2"; fi
+}
+
+# calc EXPRESSION: floating point, as awk has it.
+calc() { awk "function abs(x) { return x < 0 ? -x : x } BEGIN { printf \"%.6g\", ($1) }"; }
+
+# holds DESCRIPTION CONDITION: the figures go on record, pass or fail.
+holds() {
+	if [ "$(calc "$2")" = 1 ]; then pass "$1: $2"; else fail "$1: $2"; fi
+}
+
+# near DESCRIPTION GOT WANTED PERCENT
+near() { holds "$1" "abs(($2) / ($3) - 1) <= $4 / 100"; }
+
+# refuses DESCRIPTION PART COMMAND...: it fails, with one line that has PART.
+refuses() {
+	local output
+
+	if output=$("${@:3}" 2>&1); then
+		fail "$1" "it succeeded: $output"
+	elif [[ $output == *$'\n'* ]]; then
+		fail "$1" "more than one line: $output"
+	else
+		has "$1" "$output" "$2"
+	fi
+}
+
+# collect ARRAY COMMAND...: fills an associative array from KEY=VALUE lines.
+collect() {
+	local key value
+	declare -gA "$1=()"
+	local -n into=$1
+
+	"${@:2}" >"$TMP/pairs" || { echo "Bail out! failed: ${*:2}"; exit 1; }
+	while IFS='=' read -r key value; do
+		# shellcheck disable=SC2034 # a reference to the caller's array
+		into["$key"]=$value
+	done <"$TMP/pairs"
+}
+
+# flat COMMAND...: its JSON, as PATH=VALUE lines.
+flat() { "$@" >"$TMP/json" && flatten <"$TMP/json"; }
