@@ -1,0 +1,74 @@
+# shellcheck shell=bash
+# SPDX-License-Identifier: GPL-2.0
+# For real TCP. The test's own namespace is the router:
+#
+#	 client                  router                    server
+#	10.0.1.2 eth0 ======= lan      wan [qdisc] ======= eth0 10.0.2.2
+#	                                                    [netem: 20 ms back]
+#
+# The whole round trip is on the way back, so the time that a probe takes from
+# client to server is its wait in the qdisc.
+
+# shellcheck source=selftests/lib.sh
+. "$(dirname "${BASH_SOURCE[0]}")/lib.sh"
+
+must ip -batch - <<END
+netns add client
+netns add server
+link add lan address 02:00:00:00:00:01 type veth peer name eth0 netns client
+link add wan type veth peer name eth0 netns server
+address add 10.0.1.1/24 dev lan
+address add 10.0.2.1/24 dev wan
+link set lan up
+link set wan up
+neighbour add 10.0.2.9 lladdr 02:00:00:00:00:02 dev wan
+END
+for host in client:1 server:2; do
+	must ip -n "${host%:*}" -batch - <<-END
+	address add 10.0.${host#*:}.2/24 dev eth0
+	link set eth0 up
+	route add default via 10.0.${host#*:}.1
+	END
+done
+echo 1 >/proc/sys/net/ipv4/ip_forward
+must tc -n server qdisc add dev eth0 root netem delay 20ms limit 100000
+
+# probe ARGUMENT...: `play`, from the client to the server.
+probe() { play --tx client/eth0 --rx server/eth0 "$@"; }
+
+tcp_port=5200
+tcp_jobs=()
+
+# tcp NAME FLOWS DSCP SKIP SECONDS: starts transfers, and measures them for
+# SECONDS after the first SKIP.
+tcp() {
+	local port=$((++tcp_port)) limit=$(($4 + $5 + 60))
+
+	ip netns exec server timeout $limit iperf3 -s -1 -p $port >/dev/null 2>&1 &
+	tcp_jobs+=($!)
+	until [ -n "$(ss -N server -Hltn "sport = $port")" ]; do
+		must kill -0 $!
+		sleep 0.05
+	done
+	ip netns exec client timeout $limit iperf3 -c 10.0.2.2 -p $port -P "$2" -S $(($3 << 2)) \
+		-O "$4" -t "$5" -i 0 -f k -C cubic -l 16k >"$TMP/$1.tcp" 2>&1 &
+	tcp_jobs+=($!)
+}
+
+tcp_wait() {
+	wait "${tcp_jobs[@]}"
+	tcp_jobs=()
+}
+
+# flow_rates NAME: each flow's goodput in Mbit/s, a line each.
+flow_rates() {
+	awk '/receiver/ && !/SUM/ { for (i = 2; i <= NF; i++) if ($i == "Kbits/sec") print $(i - 1) / 1000 }' \
+		"$TMP/$1.tcp"
+}
+
+goodput() { flow_rates "$1" | awk '{ sum += $1 } END { printf "%.2f\n", sum }'; }
+
+wan() {
+	tc qdisc del dev wan root 2>/dev/null
+	must tc qdisc add dev wan root handle 1: "$@"
+}
