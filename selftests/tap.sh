@@ -12,7 +12,7 @@ TMP=$(mktemp -d)
 tap_count=0 tap_failed=0 tap_cleanup=:
 trap 'eval "$tap_cleanup"; rm -rf "$TMP"' EXIT
 
-echo "TAP version 13"
+[ -n "${NO_TAP:-}" ] || echo "TAP version 13"
 
 # at_exit COMMAND: the last one given runs first.
 at_exit() { tap_cleanup="$1; $tap_cleanup"; }
