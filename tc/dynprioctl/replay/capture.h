@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A capture, one packet at a time. What cannot be read to its end is refused,
+ * by exiting. One that is only cut off is read as far as it goes.
+ */
+#ifndef DYNPRIOCTL_CAPTURE_H
+#define DYNPRIOCTL_CAPTURE_H
+
+#include "frame.h"
+
+#define CAPTURE_MIN_MTU	576
+#define CAPTURE_MAX_MTU	DYNPRIO_MAX_LEN
+
+struct capture_source {
+	const char *path;	/* "-": standard input */
+	const char *filter;	/* a tcpdump expression, or NULL */
+	u32 mtu;		/* longer packets are GSO; 0: none is */
+};
+
+struct capture_packet {
+	u64 time_ns;		/* from 0, and never before the last one's */
+	struct frame frame;
+};
+
+struct capture_totals {
+	const char *link_type;
+	u64 packets;		/* in the file */
+	u64 filtered_out;
+	u64 span_ns;		/* from the first packet that passed to the last */
+	u64 stepped_back;
+	bool cut_off;
+};
+
+struct capture;
+
+struct capture *capture_open(const struct capture_source *source);
+bool capture_next(struct capture *capture, struct capture_packet *packet);
+/* Warns of whatever makes the result less sure. Refuses a capture that gave no packet. */
+void capture_close(struct capture *capture, struct capture_totals *totals);
+
+#endif

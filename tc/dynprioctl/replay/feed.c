@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "core/presets.h"
+#include "dynprioctl/cli.h"
+#include "feed.h"
+
+void feed_init(struct feed *feed, struct sim *sim, u32 mtu)
+{
+	feed->sim = sim;
+	feed->mtu = mtu;
+	dynprio_dscp_map(&sim->sched.cfg, feed->dscp_class);
+}
+
+u32 feed_class(const struct feed *feed, const struct frame *frame)
+{
+	const struct dynprio_config *cfg = &feed->sim->sched.cfg;
+
+	return cfg->has_priomap ? cfg->priomap[frame->priority] : feed->dscp_class[frame->dscp];
+}
+
+static void offer(struct sim *sim, struct sim_arrival *arrival, u32 size, u64 charged)
+{
+	arrival->size = size;
+	arrival->len = min_t(u64, charged, DYNPRIO_MAX_LEN);
+	sim_enqueue(sim, arrival);
+}
+
+/* A capture does not record the segment size, so all but the last are taken to be full. */
+static void offer_gso(const struct feed *feed, const struct frame *frame,
+		      struct sim_arrival *arrival)
+{
+	const struct dynprio_sched *sched = &feed->sim->sched;
+	u32 full = frame->ip_offset + feed->mtu, step = full - frame->headers;
+	u32 others = (frame->len - frame->headers - 1) / step;
+	u32 last = frame->len - others * step, size = others * full + last;
+	u64 full_charged = dynprio_wire_len(&sched->cfg, full, frame->link_header);
+	u64 last_charged = dynprio_wire_len(&sched->cfg, last, frame->link_header);
+
+	if (size <= sched->whole_gso_len) {
+		offer(feed->sim, arrival, size, others * full_charged + last_charged);
+		return;
+	}
+	while (others--)
+		offer(feed->sim, arrival, full, full_charged);
+	offer(feed->sim, arrival, last, last_charged);
+}
+
+void feed_packet(const struct feed *feed, const struct capture_packet *packet, u64 tag)
+{
+	const struct frame *frame = &packet->frame;
+	struct sim *sim = feed->sim;
+	struct sim_arrival arrival = {
+		.time_ns = packet->time_ns,
+		.tag = tag,
+		.hash = frame->hash,
+		.class = feed_class(feed, frame),
+	};
+
+	sim_run(sim, packet->time_ns);
+	if (unlikely(feed->mtu && frame_exceeds(frame, feed->mtu)))
+		offer_gso(feed, frame, &arrival);
+	else
+		offer(sim, &arrival, frame->len,
+		      dynprio_wire_len(&sim->sched.cfg, frame->len, frame->link_header));
+	sim_run(sim, packet->time_ns);
+}
+
+void feed_warn_of_options(const struct dynprio_config *cfg)
+{
+	if (cfg->fwmark)
+		cli_warn("warning: a capture holds no marks, so \"fwmark\" matches no packet");
+	if (cfg->has_priomap)
+		cli_warn("warning: a capture holds no priorities, so \"priomap\" %s",
+			 "is given those that forwarding takes from IPv4's TOS");
+}

@@ -1,0 +1,281 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The class follows sch_dynprio/classify.c, and the flow follows the kernel's
+ * flow dissector. A header is sound if it was whole on the wire: the snap
+ * length only hides bytes, which then read as 0.
+ */
+#include <net/ethernet.h>
+#include <net/if_arp.h>
+#include <netinet/icmp6.h>
+#include <netinet/in.h>
+#include <linux/pkt_sched.h>
+
+#include "core/presets.h"
+#include "frame.h"
+
+#define MAX_VLAN_TAGS		4
+#define MAX_IP_HEADERS		15	/* extension headers and tunnels, together */
+
+#define VLAN_HLEN		4
+#define PPPOE_SESSION_HLEN	8
+#define COOKED_HLEN		16
+#define COOKED2_HLEN		20
+#define LOOPBACK_HLEN		4
+#define ARP_HLEN		8
+#define IPV4_HLEN		20
+#define IPV6_HLEN		40
+#define TCP_HLEN		20
+#define UDP_HLEN		8
+
+#define PPP_IPV4		0x21
+#define PPP_IPV6		0x57
+#define IPV4_FRAGMENT		0x3fff	/* "more fragments" and the offset */
+#define IPV6_FLOW_LABEL		0xfffff
+#define GRE_OPTIONS		0xb000	/* checksum, key and sequence: 4 bytes each */
+#define GRE_UNKNOWN		0x4007	/* routing, or a version above 0 */
+
+struct reader {
+	const u8 *data;
+	u32 captured;
+	u32 len;
+	bool clipped;
+};
+
+/* The two ends of a flow are kept apart, since the kernel's hash ignores direction. */
+struct flow {
+	u64 address[2];
+	u16 port[2];
+	u32 label;
+	u8 protocol;
+};
+
+/* A big-endian number of up to 8 bytes. */
+static __always_inline u64 get(struct reader *r, u32 offset, u32 size)
+{
+	u64 value = 0;
+
+	if (unlikely(offset + size > r->captured)) {
+		r->clipped |= offset + size <= r->len;
+		return 0;
+	}
+	memcpy(&value, r->data + offset, size);
+	return be64toh(value) >> (64 - 8 * size);
+}
+
+static u64 stir(u64 x)
+{
+	x = (x ^ x >> 32) * 0xd6e8feb86659fd93ULL;
+	return (x ^ x >> 32) * 0xd6e8feb86659fd93ULL;
+}
+
+static u32 flow_hash(const struct flow *flow)
+{
+	u64 ends = stir(stir(flow->address[0]) + flow->port[0]) +
+		   stir(stir(flow->address[1]) + flow->port[1]);
+
+	return stir(ends + ((u64)flow->label << 8 | flow->protocol)) >> 32;
+}
+
+static bool is_ip(struct reader *r, u16 type, u32 at)
+{
+	if (type == ETH_P_IP)
+		return at + IPV4_HLEN <= r->len && get(r, at, 1) >= 0x45 && get(r, at, 1) <= 0x4f;
+	return type == ETH_P_IPV6 && at + IPV6_HLEN <= r->len && get(r, at, 1) >> 4 == 6;
+}
+
+/* Returns where its payload starts, or 0 for a fragment. */
+static u32 read_ip(struct reader *r, u16 type, u32 at, struct flow *flow)
+{
+	if (type == ETH_P_IP) {
+		flow->protocol = get(r, at + 9, 1);
+		flow->address[0] = get(r, at + 12, 4);
+		flow->address[1] = get(r, at + 16, 4);
+		return get(r, at + 6, 2) & IPV4_FRAGMENT ? 0 : at + 4 * (get(r, at, 1) & 0xf);
+	}
+	flow->label = flow->label ?: get(r, at, 4) & IPV6_FLOW_LABEL;
+	flow->protocol = get(r, at + 6, 1);
+	flow->address[0] = stir(get(r, at + 8, 8)) + get(r, at + 16, 8);
+	flow->address[1] = stir(get(r, at + 24, 8)) + get(r, at + 32, 8);
+	return at + IPV6_HLEN;
+}
+
+/* Steps over an extension header or into a tunnel. Returns @at if there is neither. */
+static u32 descend(struct reader *r, u32 at, struct flow *flow)
+{
+	u32 inner = at;
+	u16 type;
+
+	switch (flow->protocol) {
+	case IPPROTO_HOPOPTS:
+	case IPPROTO_ROUTING:
+	case IPPROTO_DSTOPTS:
+		flow->protocol = get(r, at, 1);
+		return at + 8 * (get(r, at + 1, 1) + 1);
+	case IPPROTO_IPIP:
+		type = ETH_P_IP;
+		break;
+	case IPPROTO_IPV6:
+		type = ETH_P_IPV6;
+		break;
+	case IPPROTO_GRE:
+		if (get(r, at, 2) & GRE_UNKNOWN)
+			return at;
+		type = get(r, at + 2, 2);
+		inner += 4 + 4 * __builtin_popcount(get(r, at, 2) & GRE_OPTIONS);
+		break;
+	default:
+		return at;
+	}
+	return is_ip(r, type, inner) ? read_ip(r, type, inner, flow) : at;
+}
+
+/* Returns where the TCP or UDP payload starts, or 0. */
+static u32 read_transport(struct reader *r, u32 at, struct flow *flow)
+{
+	switch (flow->protocol) {
+	case IPPROTO_AH:
+		at += 4;
+		/* fallthrough */
+	case IPPROTO_ESP:	/* the SPI stands for the ports */
+	case IPPROTO_TCP:
+	case IPPROTO_UDP:
+	case IPPROTO_UDPLITE:
+	case IPPROTO_DCCP:
+	case IPPROTO_SCTP:
+		if (flow->label)
+			break;
+		flow->port[0] = get(r, at, 2);
+		flow->port[1] = get(r, at + 2, 2);
+	}
+	if (flow->protocol == IPPROTO_TCP)
+		return at + max_t(u32, TCP_HLEN, at + 12 < r->captured ? r->data[at + 12] >> 4 << 2 : 0);
+	return flow->protocol == IPPROTO_UDP ? at + UDP_HLEN : 0;
+}
+
+static u32 read_flow(struct reader *r, u16 type, u32 at, u32 *hash)
+{
+	struct flow flow = {};
+	u32 before = 0, i;
+
+	at = read_ip(r, type, at, &flow);
+	for (i = 0; at && at != before && i < MAX_IP_HEADERS; i++) {
+		before = at;
+		at = descend(r, at, &flow);
+	}
+	if (at)
+		at = read_transport(r, at, &flow);
+	*hash = flow_hash(&flow);
+	return at;
+}
+
+static bool is_neighbour_discovery(struct reader *r, u32 at)
+{
+	u8 type;
+
+	if (get(r, at + 6, 1) != IPPROTO_ICMPV6 || get(r, at + 7, 1) != 255)
+		return false;
+	type = get(r, at + IPV6_HLEN, 1);
+	return type >= ND_ROUTER_SOLICIT && type <= ND_REDIRECT;
+}
+
+/* By the old "throughput" and "low delay" bits. IPv6 forwarding sets no priority. */
+static u8 ipv4_priority(u8 tos)
+{
+	static const u8 priority[] = {
+		TC_PRIO_BESTEFFORT, TC_PRIO_BULK, TC_PRIO_INTERACTIVE, TC_PRIO_INTERACTIVE_BULK
+	};
+
+	return priority[tos >> 3 & 3];
+}
+
+static u16 type_of_version(struct reader *r, u32 at)
+{
+	return get(r, at, 1) >> 4 == 6 ? ETH_P_IPV6 : ETH_P_IP;
+}
+
+/* The family is in either byte order, and each BSD has its own number for IPv6. */
+static u16 type_of_family(u32 family)
+{
+	switch (family > U16_MAX ? __builtin_bswap32(family) : family) {
+	case 2:
+		return ETH_P_IP;
+	case 24:
+	case 28:
+	case 30:
+		return ETH_P_IPV6;
+	default:
+		return 0;
+	}
+}
+
+static u32 device_header(u16 arphrd)
+{
+	return arphrd == ARPHRD_ETHER || arphrd == ARPHRD_LOOPBACK ? ETH_HLEN : 0;
+}
+
+/* The capture's first header, and the one that stood in its place on the device. */
+struct link {
+	u32 captured_len;
+	u32 device_len;
+	u16 type;
+};
+
+static struct link read_link(struct reader *r, enum frame_link link)
+{
+	switch (link) {
+	case FRAME_ETHERNET:
+		return (struct link){ ETH_HLEN, ETH_HLEN, get(r, 12, 2) };
+	case FRAME_COOKED:
+		return (struct link){ COOKED_HLEN, device_header(get(r, 2, 2)), get(r, 14, 2) };
+	case FRAME_COOKED2:
+		return (struct link){ COOKED2_HLEN, device_header(get(r, 8, 2)), get(r, 0, 2) };
+	case FRAME_LOOPBACK:
+		return (struct link){ LOOPBACK_HLEN, 0, type_of_family(get(r, 0, 4)) };
+	default:
+		return (struct link){ 0, 0, type_of_version(r, 0) };
+	}
+}
+
+void frame_parse(enum frame_link kind, const u8 *data, u32 captured, u32 len, struct frame *frame)
+{
+	struct reader r = { .data = data, .captured = min_t(u32, captured, len), .len = len };
+	struct link link = read_link(&r, kind);
+	u32 at = link.captured_len, shift = link.captured_len - link.device_len, tags = 0;
+	u16 type = link.type;
+
+	while ((type == ETH_P_8021Q || type == ETH_P_8021AD) && tags++ < MAX_VLAN_TAGS) {
+		type = get(&r, at + 2, 2);
+		at += VLAN_HLEN;
+	}
+	/* To the kernel, PPPoE is the network header of an Ethernet device. */
+	*frame = (struct frame){
+		.len = clamp_t(s64, (s64)len - shift, 1, DYNPRIO_MAX_LEN),
+		.link_header = at - shift,
+		.dscp = DYNPRIO_DSCP_BEST_EFFORT,
+	};
+	if (type == ETH_P_PPP_SES) {
+		at += PPPOE_SESSION_HLEN;
+		type = get(&r, at - 2, 2);
+		type = type == PPP_IPV4 ? ETH_P_IP : type == PPP_IPV6 ? ETH_P_IPV6 : 0;
+	}
+
+	if (is_ip(&r, type, at)) {
+		u32 payload = read_flow(&r, type, at, &frame->hash);
+
+		frame->ip_offset = at - shift;
+		if (payload && payload - shift <= frame->len)
+			frame->headers = payload - shift;
+		if (type == ETH_P_IP) {
+			frame->dscp = get(&r, at + 1, 1) >> 2;
+			frame->priority = ipv4_priority(get(&r, at + 1, 1));
+		} else {
+			frame->dscp = is_neighbour_discovery(&r, at) ? DYNPRIO_DSCP_CONTROL :
+								       get(&r, at, 2) >> 6 & 0x3f;
+		}
+	} else {
+		frame->hash = stir(type) >> 32;
+		if (type == ETH_P_ARP && at + ARP_HLEN <= len)
+			frame->dscp = DYNPRIO_DSCP_CONTROL;
+	}
+	frame->clipped = r.clipped;
+}

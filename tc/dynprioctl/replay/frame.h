@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the qdisc would make of one captured frame. */
+#ifndef DYNPRIOCTL_FRAME_H
+#define DYNPRIOCTL_FRAME_H
+
+#include "core/options.h"
+
+enum frame_link {
+	FRAME_ETHERNET,
+	FRAME_COOKED,
+	FRAME_COOKED2,
+	FRAME_RAW_IP,
+	FRAME_LOOPBACK,
+	FRAME_LINKS
+};
+
+struct frame {
+	u32 len;		/* as the qdisc sees it: 1 to DYNPRIO_MAX_LEN */
+	u32 link_header;	/* the part of len that `overhead` replaces */
+	u32 ip_offset;		/* in len; 0 unless it is IP */
+	u32 headers;		/* what each GSO segment repeats; 0 unless TCP or UDP */
+	u32 hash;		/* of its flow */
+	u8 dscp;
+	u8 priority;		/* the skb->priority that forwarding would give it */
+	bool clipped;		/* the snap length hid part of its class or flow */
+};
+
+/* @data holds @captured bytes of a frame that had @len. Any bytes will do. */
+void frame_parse(enum frame_link link, const u8 *data, u32 captured, u32 len, struct frame *frame);
+
+/* Whether only segmentation could have sent it on a link of this MTU. */
+static inline bool frame_exceeds(const struct frame *frame, u32 mtu)
+{
+	return frame->headers && frame->len - frame->ip_offset > mtu &&
+	       frame->headers - frame->ip_offset < mtu;
+}
+
+#endif
