@@ -6,7 +6,12 @@
 #include "cli.h"
 #include "version.h"
 
+extern const struct cli_command replay_command, top_command, metrics_command;
+
 static const struct cli_command *const commands[] = {
+	&replay_command,
+	&top_command,
+	&metrics_command,
 	NULL
 };
 

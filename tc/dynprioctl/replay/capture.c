@@ -5,7 +5,6 @@
 
 #include "capture.h"
 #include "dynprioctl/cli.h"
-#include "dynprioctl/printable.h"
 #include "input.h"
 
 /* Packets from several CPUs are out of order by less. More means that the clock was set. */
@@ -96,13 +95,18 @@ static void read_link_type(struct capture *capture)
 		   capture->name.s, dlt, pcap_datalink_val_to_description(dlt) ?: "unknown");
 }
 
+struct printable capture_name(const struct capture_source *source)
+{
+	return printable(strcmp(source->path, "-") ? source->path : "standard input");
+}
+
 struct capture *capture_open(const struct capture_source *source)
 {
 	struct capture *capture = cli_alloc(1, sizeof(*capture));
 	char why[PCAP_ERRBUF_SIZE];
 
 	capture->source = *source;
-	capture->name = printable(strcmp(source->path, "-") ? source->path : "standard input");
+	capture->name = capture_name(source);
 	input_open(&capture->input, source->path);
 	capture->pcap = pcap_fopen_offline_with_tstamp_precision(capture->input.stream,
 								 PCAP_TSTAMP_PRECISION_NANO, why);

@@ -6,6 +6,7 @@
 #ifndef DYNPRIOCTL_CAPTURE_H
 #define DYNPRIOCTL_CAPTURE_H
 
+#include "dynprioctl/printable.h"
 #include "frame.h"
 
 #define CAPTURE_MIN_MTU	576
@@ -33,6 +34,7 @@ struct capture_totals {
 
 struct capture;
 
+struct printable capture_name(const struct capture_source *source);
 struct capture *capture_open(const struct capture_source *source);
 bool capture_next(struct capture *capture, struct capture_packet *packet);
 /* Warns of whatever makes the result less sure. Refuses a capture that gave no packet. */

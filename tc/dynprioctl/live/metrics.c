@@ -1,0 +1,236 @@
+// SPDX-License-Identifier: GPL-2.0
+/* `dynprioctl metrics`: Prometheus's text format, in its base units of seconds and bytes. */
+#include <errno.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "core/delay.h"
+#include "device.h"
+#include "dynprioctl/printable.h"
+
+/*
+ * Two of the module's buckets make one, which spares a router's monitoring
+ * half of the series. A quantile is then good to about 20%.
+ */
+#define BUCKETS_MERGED	2
+
+enum { FLAG_OUTPUT };
+
+static const struct cli_flag flags[] = {
+	[FLAG_OUTPUT] = { "--output", "FILE",
+			  "replace FILE in one step, so that a collector never\n"
+			  "reads half of it" },
+};
+
+enum metric_when { ALWAYS, WITH_RATE, WITH_RATIOS };
+
+struct metric {
+	const char *name;	/* a counter's ends in _total */
+	const char *help;
+	size_t offset;
+	size_t size;
+	u32 per_unit;		/* a power of 10 */
+	enum metric_when when;
+};
+
+#define MEMBER(type, member)	offsetof(type, member), sizeof(((type *)0)->member)
+#define QDISC(member)		MEMBER(struct live_qdisc, member)
+#define CLASS(member)		MEMBER(struct tc_dynprio_class_stats, member)
+
+static const struct metric qdisc_metrics[] = {
+	{ "bandwidth_bytes_per_second", "The shaper's rate.",
+	  QDISC(options.values.rate), 1, WITH_RATE },
+	{ "utilization_ratio", "The load over the last window of packets, from 0 to 1.",
+	  QDISC(stats.qdisc.utilization), DYNPRIO_ONE, ALWAYS },
+	{ "threshold_bytes", "The longest packet that the short lane takes; 0 if it is off.",
+	  QDISC(stats.qdisc.threshold), 1, ALWAYS },
+	{ "memory_used_bytes", "Kernel memory that waiting packets take up.",
+	  QDISC(stats.qdisc.memory_used), 1, ALWAYS },
+	{ "memory_limit_bytes", "The memlimit in force.",
+	  QDISC(stats.qdisc.memory_limit), 1, ALWAYS },
+	{}
+};
+
+static const struct metric class_metrics[] = {
+	{ "sent_packets_total", "Packets sent.", CLASS(sent_packets), 1, ALWAYS },
+	{ "sent_bytes_total", "Bytes sent, without overhead.", CLASS(sent_bytes), 1, ALWAYS },
+	{ "drops_total", "Packets dropped by a limit, by CoDel or for being late.",
+	  CLASS(drops), 1, ALWAYS },
+	{ "marks_total", "Packets that CoDel marked with ECN.", CLASS(marks), 1, ALWAYS },
+	{ "late_total", "Packets past their deadline, whether sent or dropped.",
+	  CLASS(late), 1, ALWAYS },
+	{ "backlog_packets", "Packets waiting.", CLASS(backlog_packets), 1, ALWAYS },
+	{ "backlog_bytes", "Bytes waiting, as charged.", CLASS(backlog_bytes), 1, ALWAYS },
+	{ "slope", "Under ratios, the slope in force; the least is 1.",
+	  CLASS(slope), DYNPRIO_ONE, WITH_RATIOS },
+	{ "achieved_ratio", "Under ratios, the mean wait on their scale; 0 if not yet known.",
+	  CLASS(ratio), DYNPRIO_ONE, WITH_RATIOS },
+	{}
+};
+
+#define for_each_qdisc(qdisc, list) \
+	for (size_t _i = 0; _i < (list)->count && ((qdisc) = &(list)->qdiscs[_i]); _i++)
+
+static void put_family(FILE *out, const char *name, const char *type, const char *help)
+{
+	fprintf(out, "# HELP dynprio_%s %s\n# TYPE dynprio_%s %s\n", name, help, name, type);
+}
+
+/* Leaves the labels open. Under mq, only the parent tells two qdiscs apart. */
+static void put_series(FILE *out, const char *name, const struct live_qdisc *qdisc, u32 class_id)
+{
+	struct printable dev = printable(qdisc->dev);
+	const char *c;
+
+	fprintf(out, "dynprio_%s{device=\"", name);
+	for (c = dev.s; *c; c++)
+		fprintf(out, "%s%c", *c == '"' || *c == '\\' ? "\\" : "", *c);
+	fprintf(out, "\",handle=\"%s\",parent=\"%s\"",
+		live_id_text(qdisc->handle).s, live_id_text(qdisc->parent).s);
+	if (class_id)
+		fprintf(out, ",class=\"%u\"", class_id);
+}
+
+static void put_value(FILE *out, u64 value, u32 per_unit)
+{
+	if (per_unit == 1)
+		fprintf(out, "} %llu\n", value);
+	else
+		fprintf(out, "} %.15g\n", (double)value / per_unit);
+}
+
+static bool applies(const struct metric *metric, const struct dynprio_request *options)
+{
+	if (metric->when == WITH_RATE)
+		return options->values.rate;
+	return metric->when == ALWAYS || dynprio_given(options, TCA_DYNPRIO_RATIOS);
+}
+
+static void put_metric(FILE *out, const struct metric *metric, const struct live_list *list,
+		       bool by_class)
+{
+	const struct live_qdisc *qdisc;
+	bool introduced = false;
+	u32 i;
+
+	for_each_qdisc(qdisc, list) {
+		if (!applies(metric, &qdisc->options))
+			continue;
+		if (!introduced)
+			put_family(out, metric->name,
+				   strstr(metric->name, "_total") ? "counter" : "gauge", metric->help);
+		introduced = true;
+
+		for (i = 0; i < (by_class ? qdisc->stats.classes : 1); i++) {
+			const void *base = by_class ? (const void *)&qdisc->stats.class[i] : qdisc;
+			const void *member = (const char *)base + metric->offset;
+
+			put_series(out, metric->name, qdisc, by_class ? i + 1 : 0);
+			put_value(out, metric->size == sizeof(u32) ? *(const u32 *)member :
+								     *(const u64 *)member,
+				  metric->per_unit);
+		}
+	}
+}
+
+static void put_histogram(FILE *out, const struct live_qdisc *qdisc, u32 class)
+{
+	u64 packets = 0;
+	u32 i;
+
+	for (i = 0; i < DYNPRIO_BUCKETS; i++) {
+		bool last = i == DYNPRIO_BUCKETS - 1;
+
+		packets += qdisc->histogram[class][i];
+		if (i % BUCKETS_MERGED && !last)
+			continue;
+		put_series(out, "wait_seconds_bucket", qdisc, class + 1);
+		if (last)
+			fputs(",le=\"+Inf\"", out);
+		else
+			fprintf(out, ",le=\"%.15g\"", dynprio_bucket_start_ns(i + 1) / 1e9);
+		put_value(out, packets, 1);
+	}
+	put_series(out, "wait_seconds_sum", qdisc, class + 1);
+	put_value(out, qdisc->stats.class[class].delay_sum_us, USEC_PER_SEC);
+	put_series(out, "wait_seconds_count", qdisc, class + 1);
+	put_value(out, packets, 1);
+}
+
+static void put_all(FILE *out, const struct live_list *list)
+{
+	const struct live_qdisc *qdisc;
+	const struct metric *metric;
+	u32 i;
+
+	put_family(out, "qdiscs", "gauge", "The number of dynprio qdiscs that were found.");
+	fprintf(out, "dynprio_qdiscs %zu\n", list->count);
+	for (metric = qdisc_metrics; metric->name; metric++)
+		put_metric(out, metric, list, false);
+	for (metric = class_metrics; metric->name; metric++)
+		put_metric(out, metric, list, true);
+
+	if (list->count)
+		put_family(out, "wait_seconds", "histogram", "How long sent packets waited.");
+	for_each_qdisc(qdisc, list)
+		for (i = 0; i < qdisc->stats.classes; i++)
+			put_histogram(out, qdisc, i);
+}
+
+/* The collector reads only *.prom, so it passes over the file while that is written. */
+static void replace_file(const char *path, const struct live_list *list)
+{
+	mode_t mask = umask(0);
+	char draft[PATH_MAX + 8];
+	struct stat st;
+	FILE *out;
+	int fd;
+
+	umask(mask);
+	if (!lstat(path, &st) && !S_ISREG(st.st_mode))
+		cli_refuse("--output %s is not a regular file", printable(path).s);
+	snprintf(draft, sizeof(draft), "%s.XXXXXX", path);
+	fd = mkstemp(draft);
+	out = fd < 0 ? NULL : fdopen(fd, "w");
+	if (out)
+		put_all(out, list);
+	if (!out || fchmod(fd, 0666 & ~mask) || ferror(out) || fclose(out) || rename(draft, path)) {
+		const char *why = strerror(errno);
+
+		if (fd >= 0)
+			unlink(draft);
+		cli_fail("cannot write %s: %s", printable(path).s, why);
+	}
+}
+
+static int run(const struct cli_args *args)
+{
+	const char *dev = live_device_argument(args);
+	struct live_list list;
+	int err = live_query(dev, &list);
+
+	/* A link that is down must not leave its last figures standing in the file. */
+	if (args->value[FLAG_OUTPUT] && (!err || err == -ENODEV))
+		replace_file(args->value[FLAG_OUTPUT], &list);
+	live_require(dev, err, dev ? &list : NULL);
+	if (!args->value[FLAG_OUTPUT])
+		put_all(stdout, &list);
+	live_list_free(&list);
+	return 0;
+}
+
+const struct cli_command metrics_command = {
+	.name = "metrics",
+	.summary = "print the running qdiscs' statistics for Prometheus",
+	.usage = "Usage: dynprioctl metrics [DEV] [--output FILE]\n\n"
+		 "Prints the counters and wait histograms of the dynprio qdiscs on DEV, or on all\n"
+		 "devices, in Prometheus's text format. It needs no root.\n",
+	.notes = "Example, for node_exporter's textfile collector:\n"
+		 "  dynprioctl metrics --output /var/lib/prometheus/node-exporter/dynprio.prom\n",
+	.flags = flags,
+	.flag_count = ARRAY_SIZE(flags),
+	.run = run,
+};

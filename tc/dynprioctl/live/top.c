@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: GPL-2.0
+/* `dynprioctl top`: samples the qdiscs at an interval, whether they come or go. */
+#include <errno.h>
+#include <stdlib.h>
+
+#include "device.h"
+#include "dynprioctl/printable.h"
+#include "screen.h"
+#include "view.h"
+
+#define MIN_INTERVAL_US	(50 * USEC_PER_MSEC)
+
+enum { FLAG_INTERVAL, FLAG_COUNT };
+
+static const struct cli_flag flags[] = {
+	[FLAG_INTERVAL] = { "--interval", "TIME", "between updates, such as 500ms (default 1s)" },
+	[FLAG_COUNT] = { "--count", "N", "print N updates as plain lines, and stop" },
+};
+
+struct top {
+	const char *dev;
+	u64 interval_ns;
+	struct sample before, now;
+};
+
+static u64 monotonic_ns(void)
+{
+	struct timespec now;
+
+	clock_gettime(CLOCK_MONOTONIC, &now);
+	return (u64)now.tv_sec * NSEC_PER_SEC + now.tv_nsec;
+}
+
+static u64 until_due_ns(const struct top *top)
+{
+	return max_t(s64, top->now.monotonic_ns + top->interval_ns - monotonic_ns(), 0);
+}
+
+static int take_sample(struct top *top)
+{
+	live_list_free(&top->before.list);
+	top->before = top->now;
+	top->now.monotonic_ns = monotonic_ns();
+	top->now.wall = time(NULL);
+	return live_query(top->dev, &top->now.list);
+}
+
+/* A device that has gone may come back, as a PPP link does, and a storm of changes passes. */
+static void update(struct top *top)
+{
+	int err = take_sample(top);
+
+	if (err && err != -ENODEV && err != -EAGAIN) {
+		screen_leave();
+		live_require(top->dev, err, NULL);
+	}
+}
+
+static void put_absence(FILE *out, const struct top *top)
+{
+	fprintf(out, "no dynprio qdisc on %s; waiting for one\n",
+		top->dev ? printable(top->dev).s : "any device");
+}
+
+static void draw(const struct top *top)
+{
+	char *lines;
+	size_t size;
+	FILE *out = open_memstream(&lines, &size);
+
+	if (out) {
+		view_tables(out, &top->before, &top->now, screen_columns());
+		if (!top->now.list.count)
+			put_absence(out, top);
+	}
+	if (!out || fclose(out)) {
+		screen_leave();
+		cli_fail("out of memory");
+	}
+	screen_show(lines);
+	free(lines);
+}
+
+static void run_screen(struct top *top)
+{
+	screen_enter();
+	do {
+		if (!until_due_ns(top))
+			update(top);
+		draw(top);
+	} while (!ferror(stdout) && screen_wait(until_due_ns(top)));
+	screen_leave();
+}
+
+static void run_plain(struct top *top, u64 count)
+{
+	view_plain_heading(stdout);
+	while (!fflush(stdout) && count--) {
+		u64 ns = until_due_ns(top);
+
+		nanosleep(&(struct timespec){ ns / NSEC_PER_SEC, ns % NSEC_PER_SEC }, NULL);
+		update(top);
+		view_plain(stdout, &top->before, &top->now);
+		if (!top->now.list.count) {
+			fputs("# ", stdout);
+			put_absence(stdout, top);
+		}
+	}
+}
+
+static int run(const struct cli_args *args)
+{
+	const char *interval = args->value[FLAG_INTERVAL] ?: "1s", *count = args->value[FLAG_COUNT];
+	u64 updates = count ? (u64)cli_number("--count", count, UNIT_COUNT, 1, U32_MAX) : U64_MAX;
+	struct top top = {
+		.dev = live_device_argument(args),
+		.interval_ns = cli_number("--interval", interval, UNIT_TIME, MIN_INTERVAL_US,
+					  DYNPRIO_MAX_TIME_US) * NSEC_PER_USEC,
+	};
+
+	live_require(top.dev, take_sample(&top), &top.now.list);
+	if (!count && screen_available())
+		run_screen(&top);
+	else
+		run_plain(&top, updates);
+	live_list_free(&top.before.list);
+	live_list_free(&top.now.list);
+	return 0;
+}
+
+const struct cli_command top_command = {
+	.name = "top",
+	.summary = "watch the running qdiscs",
+	.usage = "Usage: dynprioctl top [DEV] [--interval TIME] [--count N]\n\n"
+		 "Shows the utilization and threshold of the dynprio qdiscs on DEV, or on all\n"
+		 "devices, and each class's rate, backlog, drops, late packets and recent waits.\n"
+		 "It needs no root. When its output is not a terminal, it prints plain lines.\n",
+	.notes = "Keys: q quits; j and k, or the arrows, scroll.\n",
+	.flags = flags,
+	.flag_count = ARRAY_SIZE(flags),
+	.run = run,
+};

@@ -1,0 +1,213 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <math.h>
+
+#include "common/units.h"
+#include "dynprioctl/printable.h"
+#include "screen.h"
+#include "view.h"
+
+enum column { CLASS, RATE, PACKET_RATE, BACKLOG, DROPS, MARKS, LATE, P50, P99, COLUMNS };
+
+static const struct {
+	const char *heading;
+	int width;
+} columns[COLUMNS] = {
+	[CLASS] = { "class", 5 },
+	[RATE] = { "rate", 9 },
+	[PACKET_RATE] = { "pkt/s", 8 },
+	[BACKLOG] = { "backlog", 7 },
+	[DROPS] = { "drops", 8 },
+	[MARKS] = { "marks", 8 },
+	[LATE] = { "late", 8 },
+	[P50] = { "p50", 7 },
+	[P99] = { "p99", 7 },
+};
+
+/* A narrow terminal loses columns in this order. */
+static const u8 expendable[] = { MARKS, PACKET_RATE, LATE, P50, BACKLOG, DROPS };
+
+struct rates {
+	bool known;
+	double bits;		/* per second */
+	double packets;
+};
+
+static const struct live_qdisc *find(const struct live_list *list, const struct live_qdisc *like)
+{
+	size_t i;
+
+	for (i = 0; i < list->count; i++) {
+		const struct live_qdisc *qdisc = &list->qdiscs[i];
+
+		if (qdisc->ifindex == like->ifindex && qdisc->handle == like->handle &&
+		    qdisc->parent == like->parent)
+			return qdisc;
+	}
+	return NULL;
+}
+
+/* Not known for a class that is new, which a counter that fell also betrays. */
+static struct rates rates_of(const struct sample *before, const struct sample *now,
+			     const struct live_qdisc *qdisc, u32 class)
+{
+	const struct live_qdisc *earlier = find(&before->list, qdisc);
+	const struct tc_dynprio_class_stats *old, *new = &qdisc->stats.class[class];
+	double seconds = (double)(now->monotonic_ns - before->monotonic_ns) / NSEC_PER_SEC;
+
+	if (!earlier || class >= earlier->stats.classes)
+		return (struct rates){};
+	old = &earlier->stats.class[class];
+	if (new->sent_packets < old->sent_packets || new->sent_bytes < old->sent_bytes)
+		return (struct rates){};
+	return (struct rates){
+		.known = true,
+		.bits = 8.0 * (new->sent_bytes - old->sent_bytes) / seconds,
+		.packets = (new->sent_packets - old->sent_packets) / seconds,
+	};
+}
+
+/* Exact below @limit, and else to three digits. */
+static struct dynprio_text scaled(double value, double limit, const char *unit)
+{
+	const char *prefix = "KMGTPE";
+	struct dynprio_text text;
+
+	if (round(value) < limit) {
+		snprintf(text.s, sizeof(text.s), "%.0f%s", value, unit);
+		return text;
+	}
+	for (value /= 1000; value >= 999.5 && prefix[1]; value /= 1000)
+		prefix++;
+	snprintf(text.s, sizeof(text.s), "%.3g%c%s", value, *prefix, unit);
+	return text;
+}
+
+static struct dynprio_text cell(enum column column, u32 index,
+				const struct tc_dynprio_class_stats *class, struct rates rates)
+{
+	double limit = pow(10, columns[column].width);
+	struct dynprio_text text = { "-" };
+
+	switch (column) {
+	case RATE:
+		return rates.known ? scaled(rates.bits, 1000, "bit") : text;
+	case PACKET_RATE:
+		return rates.known ? scaled(rates.packets, limit, "") : text;
+	case BACKLOG:
+		return scaled(class->backlog_packets, limit / 10, "p");
+	case DROPS:
+		return scaled(class->drops, limit, "");
+	case MARKS:
+		return scaled(class->marks, limit, "");
+	case LATE:
+		return scaled(class->late, limit, "");
+	case P50:
+		return dynprio_delay_text(class->recent.p50_us);
+	case P99:
+		return dynprio_delay_text(class->recent.p99_us);
+	default:
+		snprintf(text.s, sizeof(text.s), ":%x", index + 1);
+		return text;
+	}
+}
+
+/* A bit for each. */
+static u32 columns_fitting(int room)
+{
+	u32 shown = BIT(COLUMNS) - 1, i;
+	int width = -1;
+
+	for (i = 0; i < COLUMNS; i++)
+		width += columns[i].width + 1;
+	for (i = 0; i < ARRAY_SIZE(expendable) && width > room; i++) {
+		shown &= ~BIT(expendable[i]);
+		width -= columns[expendable[i]].width + 1;
+	}
+	return shown;
+}
+
+static void put_cell(FILE *out, enum column column, const char *text)
+{
+	fprintf(out, column == CLASS ? "%-*s" : " %*s", columns[column].width, text);
+}
+
+static void put_summary(FILE *out, const struct live_qdisc *qdisc)
+{
+	const struct tc_dynprio_qdisc_stats *stats = &qdisc->stats.qdisc;
+	u64 rate = qdisc->options.values.rate;
+
+	fprintf(out, "%s  dynprio %s %s%s  %s%s\n", printable(qdisc->dev).s,
+		live_id_text(qdisc->handle).s, qdisc->parent == U32_MAX ? "" : "parent ",
+		live_id_text(qdisc->parent).s, rate ? "bandwidth " : "unlimited",
+		rate ? dynprio_number_text(rate, UNIT_RATE).s : "");
+	fprintf(out, "utilization %.0f%%  threshold ", 100.0 * stats->utilization / DYNPRIO_ONE);
+	if (stats->threshold)
+		fprintf(out, "%ub", stats->threshold);
+	else
+		fputs("off", out);
+	fputs(stats->flags & DYNPRIO_F_OUT_OF_REACH ? "  ratios out of reach\n" : "\n", out);
+}
+
+void view_tables(FILE *out, const struct sample *before, const struct sample *now, u32 width)
+{
+	u32 shown = columns_fitting(width), class, column;
+	size_t i;
+
+	for (i = 0; i < now->list.count; i++) {
+		const struct live_qdisc *qdisc = &now->list.qdiscs[i];
+
+		if (i)
+			fputc('\n', out);
+		put_summary(out, qdisc);
+		fputs(SCREEN_HEADING, out);
+		for (column = 0; column < COLUMNS; column++)
+			if (shown & BIT(column))
+				put_cell(out, column, columns[column].heading);
+		fputc('\n', out);
+
+		for (class = 0; class < qdisc->stats.classes; class++) {
+			const struct tc_dynprio_class_stats *stats = &qdisc->stats.class[class];
+			struct rates rates = rates_of(before, now, qdisc, class);
+
+			for (column = 0; column < COLUMNS; column++)
+				if (shown & BIT(column))
+					put_cell(out, column, cell(column, class, stats, rates).s);
+			fputc('\n', out);
+		}
+	}
+}
+
+void view_plain_heading(FILE *out)
+{
+	fputs("time device handle parent utilization threshold class rate_bps packets_per_s "
+	      "backlog_packets drops marks late recent_p50_us recent_p99_us\n", out);
+}
+
+void view_plain(FILE *out, const struct sample *before, const struct sample *now)
+{
+	char time[32];
+	size_t i;
+	u32 class;
+
+	strftime(time, sizeof(time), "%FT%TZ", gmtime(&now->wall));
+	for (i = 0; i < now->list.count; i++) {
+		const struct live_qdisc *qdisc = &now->list.qdiscs[i];
+
+		for (class = 0; class < qdisc->stats.classes; class++) {
+			const struct tc_dynprio_class_stats *stats = &qdisc->stats.class[class];
+			struct rates rates = rates_of(before, now, qdisc, class);
+
+			fprintf(out, "%s %s %s %s %.3f %u %u ", time, printable(qdisc->dev).s,
+				live_id_text(qdisc->handle).s, live_id_text(qdisc->parent).s,
+				(double)qdisc->stats.qdisc.utilization / DYNPRIO_ONE,
+				qdisc->stats.qdisc.threshold, class + 1);
+			if (rates.known)
+				fprintf(out, "%.0f %.0f", rates.bits, rates.packets);
+			else
+				fputs("- -", out);
+			fprintf(out, " %u %llu %llu %llu %u %u\n", stats->backlog_packets,
+				stats->drops, stats->marks, stats->late,
+				stats->recent.p50_us, stats->recent.p99_us);
+		}
+	}
+}

@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What `top` shows: the difference of two samples, as lines of text. */
+#ifndef DYNPRIOCTL_VIEW_H
+#define DYNPRIOCTL_VIEW_H
+
+#include <stdio.h>
+#include <time.h>
+
+#include "query.h"
+
+struct sample {
+	struct live_list list;
+	u64 monotonic_ns;
+	time_t wall;
+};
+
+/* A table for each qdisc, without the columns that do not fit. For screen_show(). */
+void view_tables(FILE *out, const struct sample *before, const struct sample *now, u32 columns);
+
+/* A line for each class, that stands on its own in a log or for awk. */
+void view_plain_heading(FILE *out);
+void view_plain(FILE *out, const struct sample *before, const struct sample *now);
+
+#endif
