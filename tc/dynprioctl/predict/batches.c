@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <math.h>
+#include <stdio.h>
+
+#include "batches.h"
+
+/* Student's t for 95%, with BATCHES - 1 degrees of freedom. */
+#define T_95	2.045
+
+void batches_start(struct batches *batches, u64 packets)
+{
+	memset(batches, 0, sizeof(*batches));
+	batches->batch_packets = DIV_ROUND_UP(packets, BATCHES + 1);
+	batches->left = batches->batch_packets;
+}
+
+void batches_row(const struct batches *batches, u32 index, struct answer_row *row)
+{
+	double wait_ns = 0, sent = 0, lost = 0, squares = 0;
+	u32 batch, filled = 0;
+
+	for (batch = 1; batch <= BATCHES; batch++) {
+		wait_ns += batches->sums[batch][index].wait_ns;
+		sent += batches->sums[batch][index].sent;
+		lost += batches->sums[batch][index].lost;
+	}
+	wait_ns = sent ? wait_ns / sent : NAN;
+	for (batch = 1; batch <= BATCHES; batch++) {
+		const struct batch *sums = &batches->sums[batch][index];
+
+		squares += pow(sums->wait_ns - wait_ns * sums->sent, 2);
+		filled += sums->sent > 0;
+	}
+	row->wait_us = wait_ns / NSEC_PER_USEC;
+	row->loss = lost ? lost / (sent + lost) : 0;
+	row->error_us = filled < BATCHES / 2 ? NAN :
+			T_95 * sqrt(squares * BATCHES / (BATCHES - 1)) / sent /
+			NSEC_PER_USEC;
+}
+
+void batches_answer(const struct batches *batches, u32 rows, struct answer *a)
+{
+	u32 i;
+
+	a->method = METHOD_SIMULATION;
+	a->packets = batches->offered;
+	a->rows = rows;
+	snprintf(a->model, sizeof(a->model), "simulation of the qdisc's core");
+	for (i = 0; i < rows; i++)
+		batches_row(batches, i, &a->row[i]);
+	batches_row(batches, ROW_ALL, &a->all);
+}
+
+/* The core, with no limits but those that the question names. @rate is for its meter. */
+struct sim *question_new_sim(const struct question *q, double rate, sim_callback *callback,
+			  void *context)
+{
+	struct dynprio_config cfg = q->cfg;
+
+	cfg.rate = fmin(rate, DYNPRIO_MAX_RATE);
+	if (!q->has_limit)
+		cfg.limit = DYNPRIO_MAX_LIMIT;
+	if (!cfg.memlimit)
+		cfg.memlimit = U32_MAX;
+	return sim_new(&cfg, callback, context);
+}
