@@ -5,7 +5,7 @@
  *	echo DEV BACKLOG CLASSES FLOWS priority|dscp >/sys/module/dynprio_bench/parameters/run
  *
  * Reading the file then gives picoseconds per packet. Each packet that leaves
- * comes back as the next of a fixed random pattern of classes, flows and
+ * comes back to its class, with the next of a fixed random pattern of flows and
  * lengths. The cost of that is measured with no qdisc, and taken off.
  */
 #include <linux/etherdevice.h>
@@ -24,38 +24,31 @@
 #define PACKETS		(10 * PATTERN)
 
 struct shape {
-	u32 priority;
 	u32 hash;
-	u16 len;
-	u8 tos;
+	u32 len;
 };
 
 static struct shape pattern[PATTERN];
 static u64 result_ps;
 
-static void make_pattern(u32 handle, u32 classes, u32 flows, bool by_priority)
+static void make_pattern(u32 flows_per_class)
 {
-	static const u8 dscp[] = { 46, 34, 0, 8 };
 	struct rnd_state random;
 	int i;
 
 	prandom_seed_state(&random, 1);
 	for (i = 0; i < PATTERN; i++) {
-		u32 flow = prandom_u32_state(&random) % flows, class = flow % classes;
 		u32 percent = prandom_u32_state(&random) % 100;
 
-		pattern[i] = (struct shape){
-			.priority = by_priority ? handle + class + 1 : 0,
-			.hash = jhash_1word(flow, 0),
-			.len = percent < 45 ? 66 : percent < 53 ? 200 : percent < 60 ? 576 : 1514,
-			.tos = dscp[class % ARRAY_SIZE(dscp)] << 2,
-		};
+		pattern[i].hash = jhash_1word(prandom_u32_state(&random) % flows_per_class, 0);
+		pattern[i].len = percent < 45 ? 66 : percent < 53 ? 200 : percent < 60 ? 576 : 1514;
 	}
 }
 
 /* Only the headers exist. No qdisc reads further. */
-static struct sk_buff *make_packet(struct net_device *dev)
+static struct sk_buff *make_packet(struct net_device *dev, u32 class, u32 handle)
 {
+	static const u8 dscp[] = { 46, 34, 0, 8 };
 	struct sk_buff *skb = alloc_skb(128, GFP_ATOMIC);
 
 	if (!skb)
@@ -66,6 +59,9 @@ static struct sk_buff *make_packet(struct net_device *dev)
 	skb_reset_mac_header(skb);
 	skb_set_network_header(skb, ETH_HLEN);
 	*ip_hdr(skb) = (struct iphdr){ .version = 4, .ihl = 5, .protocol = IPPROTO_UDP };
+	ip_hdr(skb)->tos = dscp[class % ARRAY_SIZE(dscp)] << 2;
+	skb->priority = handle ? handle + class + 1 : 0;
+	skb->mark = jhash_1word(class, 1);	/* makes its flows differ from other classes' */
 	skb->l4_hash = 1;
 	return skb;
 }
@@ -74,10 +70,8 @@ static noinline void reshape(struct sk_buff *skb, u32 i)
 {
 	const struct shape *shape = &pattern[i % PATTERN];
 
-	skb->priority = shape->priority;
-	skb->hash = shape->hash;
+	skb->hash = shape->hash ^ skb->mark;
 	skb->len = shape->len;
-	ip_hdr(skb)->tos = shape->tos;
 	dynprio_init_segment_cb(skb);
 }
 
@@ -109,14 +103,15 @@ static noinline u64 overhead(struct sk_buff *skb, u32 packets)
 	return ktime_get_ns() - start;
 }
 
-static int measure(struct Qdisc *sch, u32 backlog)
+/* With a @handle, packets name their class by skb->priority. */
+static int measure(struct Qdisc *sch, u32 backlog, u32 classes, u32 handle)
 {
 	struct sk_buff *to_free = NULL, *skb = NULL;
 	u64 idle_ns = 0, busy_ns = 0;
 	u32 i;
 
 	spin_lock_bh(qdisc_lock(sch));
-	for (i = 0; i < backlog && (skb = make_packet(qdisc_dev(sch))); i++) {
+	for (i = 0; i < backlog && (skb = make_packet(qdisc_dev(sch), i % classes, handle)); i++) {
 		if (!i)
 			idle_ns = overhead(skb, PACKETS);
 		reshape(skb, i);
@@ -140,18 +135,18 @@ static int run(const char *text, const struct kernel_param *kp)
 	int err = -ENODEV;
 
 	if (sscanf(text, "%15s %u %u %u %15s", name, &backlog, &classes, &flows, by) != 5 ||
-	    !backlog || !classes || !flows)
+	    !backlog || !classes || flows < classes)
 		return -EINVAL;
 
 	rtnl_lock();
 	dev = __dev_get_by_name(current->nsproxy->net_ns, name);
 	if (dev && rtnl_dereference(dev->qdisc)->enqueue) {
 		struct Qdisc *sch = rtnl_dereference(dev->qdisc);
-
 		/* Under tbf, it is the child's handle that names classes. */
-		make_pattern(strcmp(sch->ops->id, "tbf") ? sch->handle : 2 << 16, classes, flows,
-			     !strcmp(by, "priority"));
-		err = measure(sch, backlog);
+		u32 handle = strcmp(sch->ops->id, "tbf") ? sch->handle : 2 << 16;
+
+		make_pattern(flows / classes);
+		err = measure(sch, backlog, classes, strcmp(by, "priority") ? 0 : handle);
 	}
 	rtnl_unlock();
 	return err;
