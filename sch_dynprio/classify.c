@@ -21,7 +21,7 @@ struct inner {
 	u8 dscp;
 };
 
-int dynprio_filter(struct sk_buff *skb, struct Qdisc *sch, struct tcf_proto *filter, int *verdict)
+int dynprio_filter(struct sk_buff *skb, struct Qdisc *sch, struct tcf_proto *filter)
 {
 	struct dynprio_qdisc *q = qdisc_priv(sch);
 	struct tcf_result res = {};
@@ -34,11 +34,9 @@ int dynprio_filter(struct sk_buff *skb, struct Qdisc *sch, struct tcf_proto *fil
 	case TC_ACT_STOLEN:
 	case TC_ACT_QUEUED:
 	case TC_ACT_TRAP:
-		*verdict = NET_XMIT_SUCCESS | __NET_XMIT_STOLEN;
-		return DYNPRIO_FILTERED;
+		return DYNPRIO_STOLEN;
 	case TC_ACT_SHOT:
-		*verdict = NET_XMIT_SUCCESS | __NET_XMIT_BYPASS;
-		return DYNPRIO_FILTERED;
+		return DYNPRIO_SHOT;
 #endif
 	}
 	class = TC_H_MIN(res.classid) - 1;

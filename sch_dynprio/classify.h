@@ -7,10 +7,12 @@
 
 #include "dynprio.h"
 
+/* What the filters say, if not a class. */
 #define DYNPRIO_NO_CLASS	(-1)
-#define DYNPRIO_FILTERED	(-2)	/* a filter shot or stole the packet */
+#define DYNPRIO_SHOT		(-2)
+#define DYNPRIO_STOLEN		(-3)
 
-int dynprio_filter(struct sk_buff *skb, struct Qdisc *sch, struct tcf_proto *filter, int *verdict);
+int dynprio_filter(struct sk_buff *skb, struct Qdisc *sch, struct tcf_proto *filter);
 u8 dynprio_find_dscp(const struct sk_buff *skb);
 u32 dynprio_find_hash(struct sk_buff *skb);
 bool dynprio_can_mark(const struct sk_buff *skb);
@@ -56,8 +58,8 @@ static __always_inline u32 dynprio_map_class(const struct dynprio_qdisc *q,
 	return q->dscp_class[dynprio_dscp(skb)];
 }
 
-/* Returns the class from 0, or DYNPRIO_FILTERED with enqueue's return code in @verdict. */
-static __always_inline int dynprio_classify(struct sk_buff *skb, struct Qdisc *sch, int *verdict)
+/* Returns the class from 0, or DYNPRIO_SHOT or DYNPRIO_STOLEN. */
+static __always_inline int dynprio_classify(struct sk_buff *skb, struct Qdisc *sch)
 {
 	struct dynprio_qdisc *q = qdisc_priv(sch);
 	u32 named = skb->priority - q->first_classid;
@@ -68,7 +70,7 @@ static __always_inline int dynprio_classify(struct sk_buff *skb, struct Qdisc *s
 
 	filter = rcu_dereference_bh(q->filter_list);
 	if (filter) {
-		int class = dynprio_filter(skb, sch, filter, verdict);
+		int class = dynprio_filter(skb, sch, filter);
 
 		if (class != DYNPRIO_NO_CLASS)
 			return class;

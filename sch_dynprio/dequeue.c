@@ -107,10 +107,9 @@ static void take_from_child(struct departure *dep)
 {
 	struct dynprio_qdisc *q = qdisc_priv(dep->sch);
 	struct dynprio_class *cl = dep->turn.cl;
-	struct Qdisc *child = dynprio_child(cl)->qdisc;
 
-	dep->skb = qdisc_dequeue_peeked(child);
-	dynprio_guest_sync(&q->sched, cl, qdisc_qlen(child) + !!dep->skb, dep->now);
+	dep->skb = qdisc_dequeue_peeked(dynprio_child(cl)->qdisc);
+	dynprio_guest_sync(&q->sched, cl, dynprio_child_qlen(cl) + !!dep->skb, dep->now);
 	if (dep->skb) {
 		dep->wait_ns = dep->now - dynprio_guest_take(&q->sched, cl);
 		dep->len = dynprio_charged_len(q, dep->skb);
@@ -154,37 +153,42 @@ static bool survives(struct departure *dep)
 	return false;
 }
 
+static __always_inline void count_out(const struct sk_buff *skb, struct Qdisc *sch)
+{
+	qdisc_bstats_update(sch, skb);
+	qdisc_qstats_backlog_dec(sch, skb);
+	qdisc_qlen_dec(sch);
+}
+
 static __always_inline struct sk_buff *send(struct Qdisc *sch, struct sk_buff *skb,
 					    const struct dynprio_turn *turn,
 					    u32 len, u64 wait_ns, u64 now)
 {
 	struct dynprio_qdisc *q = qdisc_priv(sch);
 
-	qdisc_qlen_dec(sch);
-	qdisc_qstats_backlog_dec(sch, skb);
-	qdisc_bstats_update(sch, skb);
+	count_out(skb, sch);
 	dynprio_sent(&q->sched, turn, len, qdisc_pkt_len(skb), wait_ns, now);
 	return skb;
 }
 
 /* Starts from @node, just taken from @cl and @flow, or if that is NULL from the pick. */
 static noinline struct sk_buff *dequeue_slow(struct Qdisc *sch, u64 now, struct dynprio_node *node,
-					     struct dynprio_turn turn)
+					     struct dynprio_class *cl, struct dynprio_flow *flow,
+					     bool spare)
 {
-	struct departure dep = { .sch = sch, .now = now, .turn = turn };
+	struct departure dep = { .sch = sch, .now = now, .turn = { cl, flow, spare } };
 	struct dynprio_qdisc *q = qdisc_priv(sch);
 	unsigned long withheld = 0;
 
 	if (node)
 		hold(&dep, node);
-	while (dep.skb || take_next(&dep, &withheld)) {
-		if (survives(&dep))
+	while (dep.skb || take_next(&dep, &withheld))
+		if (survives(&dep) || dep.dropped.packets >= MAX_DROPS)
 			break;
-		if (dep.dropped.packets >= MAX_DROPS) {
-			qdisc_watchdog_schedule_ns(&q->watchdog, now);
-			break;
-		}
-	}
+
+	/* Coming back empty-handed ends the stack's run, whoever else has packets. */
+	if (!dep.skb && dep.dropped.packets)
+		qdisc_watchdog_schedule_ns(&q->watchdog, now);
 
 	/*
 	 * The packet in hand still counts in qlen. So a parent is never told that
@@ -222,7 +226,7 @@ static noinline struct sk_buff *dequeue_with_children(struct Qdisc *sch)
 
 	if (!dynprio_shaper_open(&q->sched.shaper, now))
 		return throttle(sch);
-	return dequeue_slow(sch, now, NULL, (struct dynprio_turn){});
+	return dequeue_slow(sch, now, NULL, NULL, NULL, false);
 }
 
 struct sk_buff *dynprio_dequeue(struct Qdisc *sch)
@@ -234,7 +238,7 @@ struct sk_buff *dynprio_dequeue(struct Qdisc *sch)
 	u64 now, wait_ns;
 
 	/* Not every parent that has peeked uses qdisc_dequeue_peeked(). */
-	if (unlikely(!skb_queue_empty(&sch->gso_skb)))
+	if (unlikely(skb_queue_len(&sch->gso_skb)))
 		return qdisc_dequeue_peeked(sch);
 	if (unlikely(q->children))
 		return dequeue_with_children(sch);
@@ -250,7 +254,50 @@ struct sk_buff *dynprio_dequeue(struct Qdisc *sch)
 	wait_ns = now - node->arrival_ns;
 	if (unlikely(wait_ns > turn.cl->deadline_ns) ||
 	    (turn.flow && !codel_at_rest(q, turn.flow, wait_ns)))
-		return dequeue_slow(sch, now, node, turn);
+		return dequeue_slow(sch, now, node, turn.cl, turn.flow, turn.spare);
 
 	return send(sch, dynprio_release(q, node), &turn, node->len, wait_ns, now);
+}
+
+static noinline struct sk_buff *dequeue_stale(struct Qdisc *sch, u64 now)
+{
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+	struct sk_buff *skb = dequeue_slow(sch, now, NULL, NULL, NULL, false);
+
+	dynprio_plain_redraw(&q->sched, now);
+	return skb;
+}
+
+/* The same, under dynprio_is_plain(). */
+struct sk_buff *dynprio_dequeue_plain(struct Qdisc *sch)
+{
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+	struct dynprio_sched *sched = &q->sched;
+	struct dynprio_class *cl;
+	struct dynprio_node *node;
+	struct sk_buff *skb;
+	unsigned long index;
+	u32 size, wait_ns;
+	u64 now;
+
+	if (unlikely(skb_queue_len(&sch->gso_skb)))
+		return qdisc_dequeue_peeked(sch);
+	if (!sched->backlogged)
+		return NULL;
+
+	now = ktime_get_ns();
+	if (!dynprio_shaper_open(&sched->shaper, now))
+		return throttle(sch);
+	if (unlikely(!dynprio_plain_ready(sched, now)))
+		return dequeue_stale(sch, now);
+
+	index = dynprio_plain_pick(sched, now);
+	cl = &sched->classes[index];
+	wait_ns = now - cl->oldest_ns;
+	node = dynprio_plain_take(sched, cl, index);
+	skb = dynprio_release(q, node);
+	size = qdisc_pkt_len(skb);
+	count_out(skb, sch);
+	dynprio_depart(sched, cl, node->len, size, wait_ns, now);
+	return skb;
 }

@@ -9,7 +9,7 @@
 
 #include "compat.h"
 #include "core/config.h"
-#include "core/sched.h"
+#include "core/plain.h"
 
 /*
  * The qdisc lock guards all of it. The configuration is written under RTNL as
@@ -18,7 +18,8 @@
 struct dynprio_qdisc {
 	struct tcf_proto __rcu *filter_list;
 	u64 memory;		/* truesize of the packets in our own queues */
-	u32 memlimit;
+	u64 memlimit;
+	u32 easy_len;		/* up to this length, a packet is never split or clamped */
 	u32 first_classid;
 	u32 children;		/* the classes that have a child qdisc */
 	bool plain_len;		/* a packet is charged its qdisc_pkt_len() */
@@ -48,14 +49,17 @@ extern const struct Qdisc_class_ops dynprio_class_ops;
 
 /* enqueue.c */
 int dynprio_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free);
+int dynprio_enqueue_plain(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free);
 u32 dynprio_charged_len(const struct dynprio_qdisc *q, const struct sk_buff *skb);
 u32 dynprio_own_qlen(struct Qdisc *sch);
 
 /* dequeue.c */
 struct sk_buff *dynprio_dequeue(struct Qdisc *sch);
+struct sk_buff *dynprio_dequeue_plain(struct Qdisc *sch);
 
 /* configure.c */
 int dynprio_configure(struct Qdisc *sch, const struct dynprio_config *cfg);
+void dynprio_choose_paths(struct Qdisc *sch);
 void dynprio_purge_class(struct Qdisc *sch, struct dynprio_class *cl,
 			 struct dynprio_tally *dropped);
 void dynprio_free_classes(struct dynprio_class *classes, u32 count);
@@ -89,10 +93,16 @@ static inline struct dynprio_child *dynprio_child(const struct dynprio_class *cl
 	return container_of(cl->guest, struct dynprio_child, ages);
 }
 
+/* Bugs in other qdiscs have taken their qlen below 0. */
+static inline u32 dynprio_child_qlen(const struct dynprio_class *cl)
+{
+	return max(qdisc_qlen(dynprio_child(cl)->qdisc), 0);
+}
+
 /* A child changes its length behind our back, so ask it before trusting the core's count. */
 static inline void dynprio_sync_child(struct dynprio_qdisc *q, struct dynprio_class *cl, u64 now)
 {
-	dynprio_guest_sync(&q->sched, cl, qdisc_qlen(dynprio_child(cl)->qdisc), now);
+	dynprio_guest_sync(&q->sched, cl, dynprio_child_qlen(cl), now);
 }
 
 /* For a packet just taken from one of our own queues. It still counts in qlen. */

@@ -39,15 +39,6 @@ u32 dynprio_charged_len(const struct dynprio_qdisc *q, const struct sk_buff *skb
 	return dynprio_wire_len(&q->sched.cfg, qdisc_pkt_len(skb), link_header);
 }
 
-static __always_inline u32 charged_len(const struct dynprio_qdisc *q, const struct sk_buff *skb)
-{
-	u32 len = qdisc_pkt_len(skb);
-
-	if (q->plain_len && likely(len - 1 < DYNPRIO_MAX_LEN))
-		return len;
-	return dynprio_charged_len(q, skb);
-}
-
 /* What `limit` bounds. A child has a limit of its own. */
 u32 dynprio_own_qlen(struct Qdisc *sch)
 {
@@ -57,31 +48,36 @@ u32 dynprio_own_qlen(struct Qdisc *sch)
 	struct dynprio_class *cl;
 
 	dynprio_for_each_class(cl, q->sched.classes, set)
-		qlen -= min_t(u32, qlen, qdisc_qlen(dynprio_child(cl)->qdisc));
+		qlen -= min(qlen, dynprio_child_qlen(cl));
 	return qlen;
 }
 
-static __always_inline struct dynprio_flow *push(struct sk_buff *skb, struct Qdisc *sch,
-						 struct dynprio_class *cl, u64 now)
+static __always_inline void count_in(const struct sk_buff *skb, struct Qdisc *sch)
 {
 	struct dynprio_qdisc *q = qdisc_priv(sch);
-	u32 hash = dynprio_wants_hash(&q->sched, cl) ? dynprio_hash(skb) : 0;
-	u32 len = charged_len(q, skb);
 
-	qdisc_qlen_inc(sch);
-	qdisc_qstats_backlog_inc(sch, skb);
 	q->memory += skb->truesize;
+	qdisc_qstats_backlog_inc(sch, skb);
+	qdisc_qlen_inc(sch);
+}
 
+static __always_inline struct dynprio_flow *push(struct sk_buff *skb, struct Qdisc *sch,
+						 struct dynprio_class *cl, u32 len, u64 now)
+{
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+
+	count_in(skb, sch);
 	dynprio_node_init(dynprio_node(skb), len, now);
 	dynprio_arrive(&q->sched, len, now);
-	return dynprio_push(&q->sched, cl, dynprio_node(skb), hash);
+	return dynprio_push(&q->sched, cl, dynprio_node(skb),
+			    dynprio_wants_hash(&q->sched, cl) ? dynprio_hash(skb) : 0);
 }
 
 static int refuse(struct sk_buff *skb, struct Qdisc *sch, struct dynprio_class *cl, u64 now,
 		  struct sk_buff **to_free)
 {
 	struct dynprio_qdisc *q = qdisc_priv(sch);
-	u32 len = charged_len(q, skb);
+	u32 len = dynprio_charged_len(q, skb);
 
 	dynprio_arrive(&q->sched, len, now);
 	dynprio_dropped(&q->sched, cl, len);
@@ -100,7 +96,7 @@ static int enqueue_own(struct sk_buff *skb, struct Qdisc *sch, struct dynprio_cl
 	if (q->sched.cfg.discard_tail && (full || q->memory + skb->truesize > q->memlimit))
 		return refuse(skb, sch, cl, now, to_free);
 
-	flow = push(skb, sch, cl, now);
+	flow = push(skb, sch, cl, dynprio_charged_len(q, skb), now);
 	for (; full || q->memory > q->memlimit; full = false) {
 		struct dynprio_turn victim;
 		struct dynprio_node *node = dynprio_evict(&q->sched, &victim);
@@ -122,7 +118,7 @@ static int enqueue_child(struct sk_buff *skb, struct Qdisc *sch, struct dynprio_
 			 struct sk_buff **to_free)
 {
 	struct dynprio_qdisc *q = qdisc_priv(sch);
-	u32 size = qdisc_pkt_len(skb), len = charged_len(q, skb);
+	u32 size = qdisc_pkt_len(skb), len = dynprio_charged_len(q, skb);
 	u64 now = ktime_get_ns();
 	int ret;
 
@@ -177,8 +173,8 @@ static int settle(struct Qdisc *sch, const struct outcome *outcome, int size)
 	return NET_XMIT_SUCCESS;
 }
 
-static noinline int enqueue_slow(struct sk_buff *skb, struct Qdisc *sch, struct dynprio_class *cl,
-				 struct sk_buff **to_free)
+static noinline int enqueue_slow(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
+				 struct dynprio_class *cl)
 {
 	int size = qdisc_pkt_len(skb), ret = NET_XMIT_DROP;
 	struct outcome outcome = {};
@@ -198,27 +194,77 @@ static noinline int enqueue_slow(struct sk_buff *skb, struct Qdisc *sch, struct 
 	return outcome.queued.packets ? settle(sch, &outcome, size) : ret;
 }
 
+static noinline int filtered(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
+			     int verdict)
+{
+	__qdisc_drop(skb, to_free);
+	if (verdict == DYNPRIO_STOLEN)
+		return NET_XMIT_SUCCESS | __NET_XMIT_STOLEN;
+	qdisc_qstats_drop(sch);
+	return NET_XMIT_SUCCESS | __NET_XMIT_BYPASS;
+}
+
+/* Whether the packet goes in whole, and nothing has to make room for it. */
+static __always_inline bool fits(const struct sk_buff *skb, struct Qdisc *sch)
+{
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+
+	return qdisc_pkt_len(skb) - 1 < q->easy_len && qdisc_qlen(sch) < sch->limit &&
+	       q->memory + skb->truesize <= q->memlimit;
+}
+
 int dynprio_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
 {
 	struct dynprio_qdisc *q = qdisc_priv(sch);
+	int class = dynprio_classify(skb, sch);
 	struct dynprio_class *cl;
-	int class, verdict;
 
-	class = dynprio_classify(skb, sch, &verdict);
-	if (unlikely(class == DYNPRIO_FILTERED)) {
-		if (verdict & __NET_XMIT_BYPASS)
-			qdisc_qstats_drop(sch);
-		__qdisc_drop(skb, to_free);
-		return verdict;
-	}
+	if (unlikely(class < 0))
+		return filtered(skb, sch, to_free, class);
 	if (unlikely(q->sched.cfg.wash))
 		dynprio_wash(skb);
 
 	cl = &q->sched.classes[class];
-	if (unlikely(cl->guest || skb_is_gso(skb) || qdisc_qlen(sch) >= sch->limit ||
-		     q->memory + skb->truesize > q->memlimit))
-		return enqueue_slow(skb, sch, cl, to_free);
+	if (unlikely(cl->guest || !fits(skb, sch)))
+		return enqueue_slow(skb, sch, to_free, cl);
 
-	push(skb, sch, cl, ktime_get_ns());
+	push(skb, sch, cl, q->plain_len ? qdisc_pkt_len(skb) : dynprio_charged_len(q, skb),
+	     ktime_get_ns());
 	return NET_XMIT_SUCCESS;
+}
+
+static __always_inline int enqueue_plain(struct sk_buff *skb, struct Qdisc *sch,
+					 struct sk_buff **to_free, u32 class)
+{
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+	struct dynprio_class *cl = &q->sched.classes[class];
+	u64 now;
+
+	if (unlikely(!fits(skb, sch)))
+		return enqueue_slow(skb, sch, to_free, cl);
+
+	count_in(skb, sch);
+	now = ktime_get_ns();
+	dynprio_plain_push(&q->sched, cl, dynprio_node(skb), qdisc_pkt_len(skb), now);
+	return NET_XMIT_SUCCESS;
+}
+
+static noinline int classify_plain(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
+{
+	int class = dynprio_classify(skb, sch);
+
+	if (unlikely(class < 0))
+		return filtered(skb, sch, to_free, class);
+	return enqueue_plain(skb, sch, to_free, class);
+}
+
+/* The same, under dynprio_is_plain() and with neither overhead nor `wash`. */
+int dynprio_enqueue_plain(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
+{
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+	u32 class = skb->priority - q->first_classid;
+
+	if (class >= q->sched.cfg.classes)
+		return classify_plain(skb, sch, to_free);
+	return enqueue_plain(skb, sch, to_free, class);
 }

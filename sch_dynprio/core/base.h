@@ -72,4 +72,14 @@ static inline int fls64(u64 x)
 
 #include "../uapi.h"
 
+/* The highest bit that is set. @x must not be 0. */
+static __always_inline unsigned long dynprio_top_bit(u64 x)
+{
+#if defined(__KERNEL__) && BITS_PER_LONG == 64
+	return __fls(x);
+#else
+	return fls64(x) - 1;
+#endif
+}
+
 #endif

@@ -27,36 +27,45 @@ struct dynprio_delay {
 	u64 old[DYNPRIO_BUCKETS];
 };
 
-extern const u8 dynprio_quarter[32];
+extern const u8 dynprio_quarter[64];
 
-void dynprio_delay_fade(struct dynprio_delay *delay, u64 now);
+void dynprio_delay_fade_and_add(struct dynprio_delay *delay, u64 wait_ns, u64 now);
+void dynprio_delay_overflow(struct dynprio_delay *delay, u32 bucket);
 void dynprio_delay_report(struct dynprio_delay *delay, u64 now,
 			  struct tc_dynprio_class_stats *stats);
 u64 dynprio_bucket_start_ns(u32 bucket);
 u64 dynprio_percentile_ns(const u64 count[DYNPRIO_BUCKETS], u32 percent, u64 max_ns);
 
-static inline u32 dynprio_bucket(u64 wait_ns)
+static __always_inline unsigned long dynprio_bucket(u64 wait_ns)
 {
-	u32 octave, bucket;
+	unsigned long shift, bucket;
 
 	if (wait_ns < BIT_ULL(DYNPRIO_FIRST_OCTAVE))
 		return 0;
-	octave = 63 - __builtin_clzll(wait_ns);
-	bucket = 1 + 4 * (octave - DYNPRIO_FIRST_OCTAVE) +
-		 dynprio_quarter[(wait_ns >> (octave - 5)) - 32];
-	return min_t(u32, bucket, DYNPRIO_BUCKETS - 1);
+	/* Leave six bits: the leading one, and 32nds of the octave. */
+	shift = dynprio_top_bit(wait_ns) - 5;
+	bucket = 4 * shift + dynprio_quarter[wait_ns >> shift] - (4 * (DYNPRIO_FIRST_OCTAVE - 5) - 1);
+	return likely(wait_ns <= U32_MAX) ? bucket : min_t(unsigned long, bucket, DYNPRIO_BUCKETS - 1);
+}
+
+static __always_inline void dynprio_delay_add(struct dynprio_delay *delay, u64 wait_ns)
+{
+	unsigned long bucket = dynprio_bucket(wait_ns);
+
+	delay->recent_sum_ns += wait_ns;
+	if (unlikely(wait_ns > delay->max_ns))
+		delay->max_ns = wait_ns;
+	if (unlikely(!++delay->recent[bucket]))
+		dynprio_delay_overflow(delay, bucket);
 }
 
 static __always_inline void dynprio_delay_record(struct dynprio_delay *delay, u64 wait_ns, u64 now)
 {
-	if (unlikely(now >= delay->fade_ns))
-		dynprio_delay_fade(delay, now);
-	delay->recent_sum_ns += wait_ns;
-	if (wait_ns > delay->max_ns)
-		delay->max_ns = wait_ns;
-	/* A full counter brings the fade forward. */
-	if (unlikely(++delay->recent[dynprio_bucket(wait_ns)] == U16_MAX))
-		delay->fade_ns = now;
+	if (unlikely(now >= delay->fade_ns)) {
+		dynprio_delay_fade_and_add(delay, wait_ns, now);
+		return;
+	}
+	dynprio_delay_add(delay, wait_ns);
 }
 
 /* All packets that were ever in a bucket. */

@@ -18,6 +18,9 @@
 #define DYNPRIO_ORDER_TAG_BITS	11
 #define DYNPRIO_ORDER_MIXED	0	/* the tag of a slot with several flows */
 
+/* While a packet is counted, the top of its len holds its slot, plus one. */
+#define DYNPRIO_SLOT_SHIFT	24
+
 struct dynprio_order_slot {
 	u32 packets : 21;	/* above DYNPRIO_MAX_LIMIT */
 	u32 tag : DYNPRIO_ORDER_TAG_BITS;
@@ -49,7 +52,7 @@ static inline void dynprio_fifo_push_inorder(struct dynprio_fifo *fifo,
 	if (!held)
 		slot->tag = slot->packets ? DYNPRIO_ORDER_MIXED : tag;
 	slot->packets++;
-	node->slot = index + 1;
+	node->len |= (index + 1) << DYNPRIO_SLOT_SHIFT;
 	dynprio_queue_push(&fifo->main, node);
 }
 
@@ -76,8 +79,10 @@ static inline struct dynprio_node *dynprio_fifo_pop(struct dynprio_fifo *fifo,
 		return dynprio_queue_pop(&fifo->lane);
 
 	node = dynprio_queue_pop(&fifo->main);
-	if (node->slot)
-		order->slot[node->slot - 1].packets--;
+	if (node->len >> DYNPRIO_SLOT_SHIFT) {
+		order->slot[(node->len >> DYNPRIO_SLOT_SHIFT) - 1].packets--;
+		node->len &= BIT(DYNPRIO_SLOT_SHIFT) - 1;
+	}
 	return node;
 }
 

@@ -62,14 +62,20 @@ static inline void dynprio_meter_found_empty(struct dynprio_meter *meter, u64 no
 	meter->found_empty++;
 }
 
-static inline void dynprio_meter_arrival(struct dynprio_meter *meter, u32 len, u64 now)
+/* All that an arrival takes while the lane is off. */
+static inline void dynprio_meter_count(struct dynprio_meter *meter, u32 len, u64 now)
 {
 	meter->last_ns = now;
 	meter->bytes += len;
-	if (len < meter->threshold)
-		meter->excess += meter->threshold - len;
 	if (unlikely(!--meter->left))
 		dynprio_meter_batch(meter);
+}
+
+static inline void dynprio_meter_arrival(struct dynprio_meter *meter, u32 len, u64 now)
+{
+	if (len < meter->threshold)
+		meter->excess += meter->threshold - len;
+	dynprio_meter_count(meter, len, now);
 }
 
 #endif

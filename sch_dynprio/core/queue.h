@@ -9,8 +9,7 @@
 struct dynprio_node {
 	u64 arrival_ns;
 	struct dynprio_node *next;
-	u32 len : 24;	/* as charged: 1 to DYNPRIO_MAX_LEN */
-	u32 slot : 8;	/* see fifo.h */
+	u32 len;	/* as charged: 1 to DYNPRIO_MAX_LEN; but see fifo.h */
 } __packed __aligned(4);
 
 /* All zeroes is an empty queue. */
@@ -21,9 +20,7 @@ struct dynprio_queue {
 
 static inline void dynprio_node_init(struct dynprio_node *node, u32 len, u64 now)
 {
-	node->arrival_ns = now;
-	node->len = len;
-	node->slot = 0;
+	*node = (struct dynprio_node){ .arrival_ns = now, .len = len };
 }
 
 static inline void dynprio_queue_push(struct dynprio_queue *queue, struct dynprio_node *node)

@@ -19,7 +19,7 @@ static bool keeps_order(const struct dynprio_config *cfg)
 bool dynprio_sched_must_drain(const struct dynprio_sched *sched, const struct dynprio_config *cfg)
 {
 	return cfg->classes != sched->cfg.classes || cfg->flows != sched->cfg.flows ||
-	       keeps_order(cfg) != sched->keep_order;
+	       keeps_order(cfg) != sched->keep_order || !cfg->threshold != !sched->cfg.threshold;
 }
 
 /* Below a packet and a half, CoDel would take one packet for a standing queue. */
@@ -70,10 +70,13 @@ void dynprio_sched_configure(struct dynprio_sched *sched, const struct dynprio_c
 		       cfg->classes != sched->cfg.classes;
 	u32 brief_len = div_u64(cfg->rate, BRIEF_PER_SEC);
 
+	if (keeps_order(cfg) && !sched->keep_order)
+		memset(&sched->order, 0, sizeof(sched->order));
+	sched->lines_until_ns = 0;
 	sched->cfg = *cfg;
 	sched->keep_order = keeps_order(cfg);
 	sched->quantum = clamp_t(u32, brief_len / 4, MIN_QUANTUM, MAX_QUANTUM);
-	sched->whole_gso_len = cfg->split_gso ? brief_len : U32_MAX;
+	sched->whole_gso_len = cfg->split_gso ? max_t(u32, brief_len, mtu) : U32_MAX;
 	sched->patience_ns = cfg->patience_us ? (u64)cfg->patience_us * NSEC_PER_USEC : U64_MAX;
 	sched->max_wait_ns = dynprio_config_has_deadlines(cfg) ?
 			     U64_MAX : (u64)cfg->interval_us * NSEC_PER_USEC;

@@ -31,6 +31,7 @@ struct dynprio_sched {
 	u64 patience_ns;
 	u64 max_wait_ns;		/* see dynprio_flow_take() */
 	u64 virtual_time;
+	u64 lines_until_ns;		/* see plain.h */
 	struct dynprio_shares shares;
 	struct dynprio_shaper shaper;
 	struct dynprio_ratios ratios;
@@ -39,7 +40,13 @@ struct dynprio_sched {
 	u32 target_us;			/* CoDel's, grown to fit the rate */
 	u32 interval_us;
 	u32 whole_gso_len;		/* the longest GSO packet worth leaving whole */
-	struct dynprio_order order;
+	union {
+		struct dynprio_order order;
+		struct dynprio_line {	/* see plain.h, which has no lane to keep in order */
+			u64 base;
+			u64 slope;
+		} line[DYNPRIO_MAX_CLASSES];
+	};
 	struct dynprio_config cfg;
 };
 
@@ -75,14 +82,19 @@ static inline u32 dynprio_mix(u32 hash)
 	return hash * 0x9e3779b1;
 }
 
+/* A packet has found no other waiting. */
+static __always_inline void dynprio_wake(struct dynprio_sched *sched, u64 now)
+{
+	dynprio_shaper_wake(&sched->shaper, now);
+	sched->shares.over = 0;
+	dynprio_meter_found_empty(&sched->meter, now);
+}
+
 /* For every packet that is offered, even one that is then refused. */
 static __always_inline void dynprio_arrive(struct dynprio_sched *sched, u32 len, u64 now)
 {
-	if (!sched->backlogged) {
-		dynprio_shaper_wake(&sched->shaper, now);
-		dynprio_meter_found_empty(&sched->meter, now);
-		sched->shares.over = 0;
-	}
+	if (!sched->backlogged)
+		dynprio_wake(sched, now);
 	dynprio_meter_arrival(&sched->meter, len, now);
 }
 
@@ -123,6 +135,7 @@ dynprio_push(struct dynprio_sched *sched, struct dynprio_class *cl, struct dynpr
 		dynprio_fifo_push_inorder(&cl->fifo, &sched->order, node, is_short,
 					  dynprio_mix(hash));
 	} else {
+		sched->lines_until_ns = 0;
 		dynprio_queue_push(is_short ? &cl->fifo.lane : &cl->fifo.main, node);
 	}
 	return flow;
@@ -175,6 +188,7 @@ dynprio_fifo_take(struct dynprio_sched *sched, struct dynprio_class *cl, u64 pat
 {
 	struct dynprio_node *node = dynprio_fifo_pop(&cl->fifo, &sched->order, patience_ns, now);
 
+	sched->lines_until_ns = 0;
 	cl->backlog -= node->len;
 	if (dynprio_class_lose(sched, cl))
 		cl->oldest_ns = dynprio_fifo_oldest(&cl->fifo);
@@ -230,6 +244,16 @@ static inline void dynprio_dropped(struct dynprio_sched *sched, struct dynprio_c
 		dynprio_shaper_owe(&sched->shaper, len);
 }
 
+/* The part of dynprio_sent() that every configuration has. */
+static __always_inline void dynprio_depart(struct dynprio_sched *sched, struct dynprio_class *cl,
+					   u32 len, u32 size, u64 wait_ns, u64 now)
+{
+	dynprio_shaper_advance(&sched->shaper, len, now);
+	cl->sent_packets++;
+	cl->sent_bytes += size;
+	dynprio_delay_record(&cl->delay, wait_ns, now);
+}
+
 /* @len is as charged, and @size is what the statistics count. */
 static __always_inline void dynprio_sent(struct dynprio_sched *sched,
 					 const struct dynprio_turn *turn,
@@ -244,11 +268,7 @@ static __always_inline void dynprio_sent(struct dynprio_sched *sched,
 		dynprio_share_charge(&sched->shares, cl, len, turn->spare);
 	if (sched->rule == DYNPRIO_WEIGHTS)
 		dynprio_weights_charge(cl, &sched->virtual_time, len);
-	dynprio_shaper_advance(&sched->shaper, len, now);
-
-	cl->sent_packets++;
-	cl->sent_bytes += size;
-	dynprio_delay_record(&cl->delay, wait_ns, now);
+	dynprio_depart(sched, cl, len, size, wait_ns, now);
 	if (sched->ratios.left && dynprio_ratios_record(&sched->ratios, cl, wait_ns))
 		dynprio_ratios_epoch(&sched->ratios, sched->classes, &sched->cfg);
 }

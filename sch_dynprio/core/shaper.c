@@ -16,10 +16,11 @@ void dynprio_shaper_set_rate(struct dynprio_shaper *shaper, u64 rate, u64 now)
 	if (!old || !new) {
 		shaper->next_ns = now;
 		shaper->owed_ns = 0;
-	} else if (shaper->next_ns > now) {
-		shaper->next_ns = now + dynprio_scale(shaper->next_ns - now, new, old);
-		shaper->owed_ns = dynprio_scale(shaper->owed_ns, new, old);
+		return;
 	}
+	shaper->owed_ns = min_t(u64, dynprio_scale(shaper->owed_ns, new, old), DYNPRIO_MAX_OWED_NS);
+	if (shaper->next_ns > now)
+		shaper->next_ns = now + dynprio_scale(shaper->next_ns - now, new, old);
 }
 
 /*

@@ -25,7 +25,7 @@ struct dynprio_shaper {
 	u64 next_ns;
 	u64 byte_time;	/* 0: unlimited */
 	u64 owed_ns;
-	u32 fraction;
+	u64 fraction;
 };
 
 void dynprio_shaper_set_rate(struct dynprio_shaper *shaper, u64 rate, u64 now);
@@ -50,7 +50,7 @@ static inline bool dynprio_shaper_open(const struct dynprio_shaper *shaper, u64 
 }
 
 /* The shaper must be open. */
-static inline void dynprio_shaper_advance(struct dynprio_shaper *shaper, u32 len, u64 now)
+static __always_inline void dynprio_shaper_advance(struct dynprio_shaper *shaper, u32 len, u64 now)
 {
 	u64 time, slot_ns;
 
@@ -67,9 +67,7 @@ static inline void dynprio_shaper_advance(struct dynprio_shaper *shaper, u32 len
 		shaper->owed_ns -= paid_ns;
 		slot_ns += paid_ns;
 	}
-	if (unlikely(now - shaper->next_ns > DYNPRIO_MAX_CATCH_UP_NS))
-		shaper->next_ns = now - DYNPRIO_MAX_CATCH_UP_NS;
-	shaper->next_ns += slot_ns;
+	shaper->next_ns = max_t(s64, shaper->next_ns, now - DYNPRIO_MAX_CATCH_UP_NS) + slot_ns;
 }
 
 /* `ingress`: a dropped packet has already used the link. */
