@@ -7,6 +7,9 @@
  * NET_XMIT_SUCCESS and none otherwise. Whatever else became of our queue it
  * must hear through qdisc_tree_reduce_backlog(), exactly once.
  */
+#include <linux/tcp.h>
+#include <linux/udp.h>
+
 #include "classify.h"
 
 /* What one call has done to the queue. */
@@ -16,16 +19,27 @@ struct outcome {
 	bool hit_own_flow;
 };
 
-/* Each segment of a GSO packet gets its own headers and overhead on the wire. */
+/* What each segment of a GSO packet repeats: all up to the end of TCP's or UDP's header. */
+static u32 gso_headers(const struct sk_buff *skb)
+{
+	int offset = skb->encapsulation ? skb_inner_transport_offset(skb) : skb_transport_offset(skb);
+	const struct tcphdr *tcp;
+	struct tcphdr buf;
+
+	if (offset < 0 || !skb_is_gso_tcp(skb))
+		return offset + sizeof(struct udphdr);
+	tcp = skb_header_pointer(skb, offset, sizeof(buf), &buf);
+	return offset + (tcp ? __tcp_hdrlen(tcp) : 0);
+}
+
+/* Each segment gets its own overhead. gso_segs is no help: a guest's packets lack it. */
 static u32 gso_wire_len(const struct dynprio_config *cfg, const struct sk_buff *skb, u32 link_header)
 {
-	const struct skb_shared_info *shinfo = skb_shinfo(skb);
-	u32 others = shinfo->gso_segs - 1;
-	u32 headers = (qdisc_pkt_len(skb) - skb->len) / others;
-	u64 len = (u64)others * dynprio_wire_len(cfg, shinfo->gso_size + headers, link_header);
+	u32 size = skb_shinfo(skb)->gso_size, headers = min(gso_headers(skb), skb->len - 1);
+	u32 full = (skb->len - headers - 1) / size;
+	u64 len = (u64)full * dynprio_wire_len(cfg, headers + size, link_header);
 
-	len += dynprio_wire_len(cfg, skb->len - min(skb->len, others * shinfo->gso_size),
-				link_header);
+	len += dynprio_wire_len(cfg, skb->len - full * size, link_header);
 	return min_t(u64, len, DYNPRIO_MAX_LEN);
 }
 
@@ -33,8 +47,7 @@ u32 dynprio_charged_len(const struct dynprio_qdisc *q, const struct sk_buff *skb
 {
 	u32 link_header = max(skb_network_offset(skb), 0);
 
-	if (!q->plain_len && skb_is_gso(skb) && skb_shinfo(skb)->gso_segs > 1 &&
-	    qdisc_pkt_len(skb) > skb->len)
+	if (!q->plain_len && skb_is_gso(skb) && skb_transport_header_was_set(skb))
 		return gso_wire_len(&q->sched.cfg, skb, link_header);
 	return dynprio_wire_len(&q->sched.cfg, qdisc_pkt_len(skb), link_header);
 }

@@ -10,13 +10,15 @@ kernel=$("$TOP/scripts/kernel" uml) && modules=$("$TOP/scripts/build-module" uml
 cat >"$TMP/init" <<END
 #!/bin/busybox sh
 /bin/busybox insmod "$modules/dynprio_kunit.ko"
+/bin/busybox dmesg -r -s 1000000 >"$TMP/log"
 /bin/busybox poweroff -f
 END
 chmod +x "$TMP/init"
 
-# UML signals its whole process group as it stops.
-TMPDIR=$TMP timeout 300 setsid -w "$kernel/vmlinuz" mem=256M rootfstype=hostfs ro "init=$TMP/init" \
-	"uml_dir=$TMP" con=null kunit.enable=1 console=stderr </dev/null >"$TMP/console" 2>&1
+# UML signals its whole process group as it stops. It prints its log only if it panics.
+TMPDIR=$TMP timeout 300 setsid -w "$kernel/vmlinuz" mem=256M rootfstype=hostfs rw "init=$TMP/init" \
+	"uml_dir=$TMP" kunit.enable=1 log_buf_len=1M </dev/null >"$TMP/console" 2>&1
+sed 's/^<[0-9]*>//' "$TMP/log" >>"$TMP/console"
 
 said=''
 while IFS= read -r line; do
@@ -26,7 +28,7 @@ while IFS= read -r line; do
 	'    not ok '*) fail "$suite: ${line##* }" "$said"; said='' ;;
 	*) said+=$line$'\n' ;;
 	esac
-done < <(tr -d '\r' <"$TMP/console")
+done <"$TMP/console"
 
 is "every case ran" "$tap_count" "$(cat "$TOP"/sch_dynprio/tests/*.c | grep -c 'KUNIT_CASE(')"
 is "the kernel did not warn" "$(grep -A 12 -E 'WARNING|BUG|UBSAN|panic' "$TMP/console")" ""

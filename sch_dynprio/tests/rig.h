@@ -1,0 +1,61 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A scheduler on a test's own memory and clock. */
+#ifndef _DYNPRIO_RIG_H
+#define _DYNPRIO_RIG_H
+
+#include <kunit/test.h>
+
+#include "../core/config.h"
+#include "../core/plain.h"
+
+#define US	((u64)NSEC_PER_USEC)
+#define MS	((u64)NSEC_PER_MSEC)
+#define RIG_MTU	1514
+
+struct rig_packet {
+	struct dynprio_node node;
+	u32 id;		/* counts from 0, in order of arrival */
+	u32 class;
+	u32 hash;
+};
+
+struct rig {
+	struct kunit *test;
+	struct dynprio_request req;	/* filled by rig_set() and rig_list() */
+	struct dynprio_sched sched;
+	struct dynprio_class classes[DYNPRIO_MAX_CLASSES];
+	u64 now;
+	u32 pushed;
+	u32 random;
+	struct rig_packet packet[8192];	/* used in turn */
+};
+
+/* Starts from `fifo short off`. Set options, then call rig_start(). */
+struct rig *rig_new(struct kunit *test);
+void rig_set(struct rig *rig, int id, u64 value);
+void rig_set_list(struct rig *rig, int id, u64 unit, const u64 *values, size_t count);
+void rig_start(struct rig *rig);
+
+/* Each value is multiplied by @unit. */
+#define rig_list(rig, id, unit, ...) \
+	rig_set_list(rig, id, unit, (const u64[]){ __VA_ARGS__ }, \
+		     sizeof((const u64[]){ __VA_ARGS__ }) / sizeof(u64))
+
+struct rig_packet *rig_packet(struct rig *rig, u32 class, u32 len, u32 hash);
+struct rig_packet *rig_push(struct rig *rig, u32 class, u32 len, u32 hash);
+struct rig_packet *rig_pop(struct rig *rig);
+u32 rig_random(struct rig *rig, u32 below);
+
+/* Within @permille thousandths of @wanted. */
+#define EXPECT_NEAR(test, got, wanted, permille) do {				\
+	s64 got_ = (got), wanted_ = (wanted);					\
+										\
+	KUNIT_EXPECT_LE_MSG(test, abs(got_ - wanted_), wanted_ * (permille) / 1000, \
+			    "%s is %lld, not %lld", #got, got_, wanted_);	\
+} while (0)
+
+#define RIG_SUITE(suite) \
+	static struct kunit_suite suite##_suite = { .name = #suite, .test_cases = suite##_cases }; \
+	kunit_test_suite(suite##_suite)
+
+#endif
