@@ -10,18 +10,17 @@ kernel=$("$TOP/scripts/kernel" uml) && modules=$("$TOP/scripts/build-module" uml
 cat >"$TMP/init" <<END
 #!/bin/busybox sh
 /bin/busybox insmod "$modules/dynprio_kunit.ko"
-/bin/busybox dmesg -r -s 1000000 >"$TMP/log"
 /bin/busybox poweroff -f
 END
 chmod +x "$TMP/init"
 
-# UML signals its whole process group as it stops. It prints its log only if it panics.
-TMPDIR=$TMP timeout 300 setsid -w "$kernel/vmlinuz" mem=256M rootfstype=hostfs rw "init=$TMP/init" \
+# UML signals its whole process group as it stops. Having no console, it then prints its log.
+TMPDIR=$TMP timeout 300 setsid -w "$kernel/vmlinuz" mem=256M rootfstype=hostfs ro "init=$TMP/init" \
 	"uml_dir=$TMP" kunit.enable=1 log_buf_len=1M </dev/null >"$TMP/console" 2>&1
-sed 's/^<[0-9]*>//' "$TMP/log" >>"$TMP/console"
 
 said=''
 while IFS= read -r line; do
+	line=${line#<?>}
 	case $line in
 	'    # Subtest: '*) suite=${line##* } said='' ;;
 	'    ok '*) pass "$suite: ${line##* }"; said='' ;;
