@@ -4,13 +4,18 @@
  * ratios R do.
  *
  * Slopes of 1 / R give that only as the load nears 1, so each class's slope is
- * 2^offset / R. After each epoch, a class's offset grows by a third of the
- * amount by which its W / R exceeded the mean of all classes. That amount is
- * relative to a slow average of the mean, not to the epoch's own: a busy spell
- * weighs more in a mean wait than a quiet one, and so must here.
+ * 2^offset / R. After each epoch, with a fast and a slow average of W / R, a
+ * class's excess is
  *
- * A class that sent nothing has no say and keeps its offset. Offsets are
- * bounded, and one at its bound means that no slopes would do at this load.
+ *	(W / R - fast) / slow * its packets / its usual packets
+ *
+ * and its offset grows by half of the amount by which that is above the
+ * classes' mean. A busy spell and a class's own burst weigh more in its mean
+ * wait than other times do, and so they do here. The sum of a class's steps is
+ * thus its error over all that time, which stays small while offsets are bounded.
+ *
+ * A class that sent nothing has no say, and keeps its place among the others.
+ * One at the upper bound asks too much: no slopes would do at this load.
  */
 #ifndef _DYNPRIO_RATIOS_H
 #define _DYNPRIO_RATIOS_H
@@ -21,8 +26,10 @@
 #define DYNPRIO_EPOCH	512	/* packets */
 
 struct dynprio_ratios {
-	u64 slow_level;	/* the slow average of W / R */
+	u64 slow_level;	/* averages of W / R */
+	u64 fast_level;
 	u32 left;	/* packets to the end of the epoch; 0 under other disciplines */
+	u32 quiet;	/* epochs in a row that were far below slow_level */
 };
 
 void dynprio_ratios_restart(struct dynprio_ratios *ratios, struct dynprio_class *classes,

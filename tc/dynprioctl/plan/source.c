@@ -90,19 +90,18 @@ void source_set_slopes(struct source *source, const double *slopes)
 	for (i = 0; i < classes; i++)
 		decimals[i] = llround(slopes[i] * DYNPRIO_ONE);
 	set_option(&source->options, TCA_DYNPRIO_SLOPES, decimals, classes * sizeof(*decimals));
-	question_configure(&source->question, &source->options, "the traffic");
+	question_configure(&source->question, &source->options);
 }
 
 static void configure(struct source *source, const char *wish_flag, u32 classes)
 {
 	double equal[DYNPRIO_MAX_CLASSES];
-	struct dynprio_request req = source->options;
 	u32 i;
 
 	for (i = 0; i < classes; i++)
 		equal[i] = 1;
 	source->question.traffic.classes = classes;
-	question_configure(&source->question, &req, wish_flag);
+	question_check_classes(&source->options, wish_flag, classes);
 	clear_discipline(&source->options, classes);
 	source_set_slopes(source, equal);
 }

@@ -16,13 +16,14 @@ void batches_start(struct batches *batches, u64 packets)
 
 void batches_row(const struct batches *batches, u32 index, struct answer_row *row)
 {
-	double wait_ns = 0, sent = 0, lost = 0, squares = 0;
+	double wait_ns = 0, sent = 0, lost = 0, cut = 0, squares = 0;
 	u32 batch, filled = 0;
 
 	for (batch = 1; batch <= BATCHES; batch++) {
 		wait_ns += batches->sums[batch][index].wait_ns;
 		sent += batches->sums[batch][index].sent;
 		lost += batches->sums[batch][index].lost;
+		cut += batches->sums[batch][index].cut;
 	}
 	wait_ns = sent ? wait_ns / sent : NAN;
 	for (batch = 1; batch <= BATCHES; batch++) {
@@ -32,7 +33,7 @@ void batches_row(const struct batches *batches, u32 index, struct answer_row *ro
 		filled += sums->sent > 0;
 	}
 	row->wait_us = wait_ns / NSEC_PER_USEC;
-	row->loss = lost ? lost / (sent + lost) : 0;
+	row->loss = lost + cut ? (lost + cut) / (sent + lost) : 0;
 	row->error_us = filled < BATCHES / 2 ? NAN :
 			T_95 * sqrt(squares * BATCHES / (BATCHES - 1)) / sent /
 			NSEC_PER_USEC;

@@ -25,6 +25,7 @@ struct batches {
 		double wait_ns;
 		u64 sent;
 		u64 lost;
+		u64 cut;	/* sent, but discarded before their end */
 	} sums[BATCHES + 2][ROW_ALL + 1];
 };
 

@@ -143,7 +143,7 @@ static double *solve(struct chain *chain)
 static void measure(const struct chain *chain, const double *weight, u32 class,
 		    struct answer_row *row)
 {
-	double admitted = 0, lost = 0, waiting = 0, total = 0;
+	double admitted = 0, lost = 0, cut = 0, waiting = 0, total = 0;
 	u32 k;
 
 	for (k = 0; k < chain->states; k++) {
@@ -155,9 +155,10 @@ static void measure(const struct chain *chain, const double *weight, u32 class,
 			waiting += weight[k] * (s.packets[class] - (s.sending == class));
 		if (class && chain->q->preemption == PREEMPT_DISCARD && s.sending &&
 		    admits(chain, s, 0))
-			lost += weight[k] * chain->arrivals[0] / chain->arrivals[1];
+			cut += weight[k] * chain->arrivals[0] / chain->arrivals[1];
 	}
-	row->loss = lost / total;
+	row->loss = (lost + cut) / total;
+	row->cut = cut / total;
 	row->wait_us = waiting / (admitted * chain->arrivals[class]);
 }
 

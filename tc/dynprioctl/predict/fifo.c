@@ -101,8 +101,9 @@ static void judge_arrivals(const struct traffic *traffic, const struct approxima
 	model->name = names[use->arrivals][traffic->links > 1];
 	if (traffic->classes > 1)
 		model->doubt = "several classes' arrivals are not Poisson";
-	else if (use->arrivals != KRAEMER || model->busy < 0.7 || class->size_cv2 > 2 ||
-		 class->arrival_cv2 < 0.25 || class->arrival_cv2 > 2 || traffic->links > 1)
+	else if (use->arrivals != KRAEMER || traffic->links > 1 ||
+		 class->load < (class->arrival_cv2 < 1 ? 0.8 : 0.6) || class->arrival_cv2 > 2 ||
+		 class->size_cv2 > 2 || class->arrival_cv2 + class->size_cv2 < 0.5)
 		model->doubt = "arrivals are too far from Poisson for this load";
 }
 

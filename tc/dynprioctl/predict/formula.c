@@ -90,7 +90,7 @@ static bool lane_formula(struct work *w)
 	w->a->threshold = automatic ? lane_best_threshold(traffic) : cfg->threshold;
 	long_us = lane_waits(traffic, &w->queue, w->a->threshold + (automatic ? 0 : 0.5), w->wait_us);
 	if (automatic)
-		approximate(w->a, cfg->window >= 256 && traffic_load(traffic) <= 0.9 &&
+		approximate(w->a, cfg->window >= 256 && traffic_load(traffic) <= 0.95 &&
 			    cfg->classes == 1 && traffic->class->size_cv2 <= 2 &&
 			    !traffic_shares_link(traffic),
 			    "the threshold moves with each window's traffic");
@@ -137,14 +137,14 @@ static bool waits_are_close(const struct work *w)
 	u32 i;
 
 	for (i = 0; i < w->queue.classes; i++)
-		if (w->wait_us[i] * 3 < w->queue.fifo_us)
+		if (w->wait_us[i] * 5 < w->queue.fifo_us)
 			return false;
 	return true;
 }
 
 static bool tail_is_exponential(const struct traffic *traffic)
 {
-	return traffic_sizes_alike(traffic) && traffic->class->size_cv2 <= 1 &&
+	return traffic_sizes_alike(traffic) && traffic->class->size_cv2 <= 2 &&
 	       !traffic_shares_link(traffic);
 }
 
@@ -175,8 +175,8 @@ static bool lines_formula(struct work *w)
 	if (cfg->discipline == TCA_DYNPRIO_DEADLINES) {
 		w->rule = "deadlines (after Essafi and Bolch)";
 		for (i = 0; i < cfg->classes; i++)
-			approximate(w->a, tail_is_exponential(&w->q->traffic) &&
-				    priority_tail(&w->queue, w->wait_us[i], cfg->value[i]) < 0.02,
+			approximate(w->a, priority_tail(&w->queue, w->wait_us[i], cfg->value[i]) <
+				    (tail_is_exponential(&w->q->traffic) ? 0.04 : 0.001),
 				    "too many packets may pass their deadlines");
 	} else if (!edf && all_equal(cfg->start_us, cfg->classes)) {
 		w->rule = "slopes (Kleinrock)";
@@ -196,7 +196,8 @@ static bool lines_formula(struct work *w)
 static void ratios_formula(struct work *w)
 {
 	const struct dynprio_config *cfg = &w->q->cfg;
-	double wanted[DYNPRIO_MAX_CLASSES], steps[DYNPRIO_MAX_CLASSES], spread = 1;
+	double wanted[DYNPRIO_MAX_CLASSES], steps[DYNPRIO_MAX_CLASSES];
+	double spread = 1, most = 0, least = INFINITY;
 	struct design design;
 	u32 i;
 
@@ -207,12 +208,14 @@ static void ratios_formula(struct work *w)
 	for (i = 0; i < cfg->classes; i++) {
 		w->wait_us[i] = design.wait_us[i];
 		spread *= steps[i];
+		most = fmax(most, wanted[i]);
+		least = fmin(least, wanted[i]);
 		approximate(w->a, traffic_packet_part(&w->q->traffic, i) >= 0.02,
 			    "a class has too few packets to steer by");
 	}
 	w->rule = "ratios (the conservation law)";
 	w->a->out_of_reach = design.tight != BIT(cfg->classes) - 1;
-	approximate(w->a, spread < 1000, "the ratios are out of reach, or nearly");
+	approximate(w->a, spread < 50 * most / least, "the ratios are out of reach, or nearly");
 }
 
 /* Classes that are alike in every way must wait alike. */
@@ -350,7 +353,6 @@ static bool finite_formula(const struct question *q, struct answer *a)
 	return true;
 }
 
-/* Waits are means over the packets that are sent. */
 static void sum_up(const struct traffic *traffic, struct answer *a)
 {
 	double sent = 0;
@@ -360,11 +362,12 @@ static void sum_up(const struct traffic *traffic, struct answer *a)
 	for (i = 0; i < a->rows; i++) {
 		struct answer_row *row = &a->row[i];
 		double part = traffic_packet_part(traffic, i);
+		double served = 1 - row->loss + row->cut;
 
 		row->load = traffic->class[i].load;
-		sent += part * (1 - row->loss);
+		sent += part * served;
 		a->all.loss += part * row->loss;
-		a->all.wait_us += part * (1 - row->loss) * row->wait_us;
+		a->all.wait_us += part * served * row->wait_us;
 		a->all.fifo_wait_us += part * row->fifo_wait_us;
 	}
 	a->all.load = traffic_load(traffic);

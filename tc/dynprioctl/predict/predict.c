@@ -138,7 +138,9 @@ static void read_question(const struct cli_args *args, struct question *q)
 	} else {
 		traffic_read(args, req.values.rate, &q->traffic);
 	}
-	question_configure(q, &req, value[FLAG_CHANNELS] ? "--routes" : "--loads");
+	question_check_classes(&req, value[FLAG_CHANNELS] ? "--routes" : "--loads",
+			       q->traffic.classes);
+	question_configure(q, &req);
 
 	if (value[FLAG_PREEMPT])
 		read_preemption(value[FLAG_PREEMPT], q);

@@ -1,33 +1,48 @@
 // SPDX-License-Identifier: GPL-2.0
+#include "core/presets.h"
 #include "question.h"
 
-static bool names_classes(const struct dynprio_request *req)
+/* The number of classes that the options ask for, or 0 if they leave it open. */
+static u32 classes_named(const struct dynprio_request *req)
 {
 	int id;
 
+	if (dynprio_given(req, TCA_DYNPRIO_PRESET))
+		return dynprio_preset_classes(req->values.preset);
+	if (dynprio_given(req, TCA_DYNPRIO_BANDS))
+		return req->values.classes;
 	for (id = 0; id <= TCA_DYNPRIO_MAX; id++)
 		if (dynprio_options[id].kind == DYNPRIO_LIST && req->count[id])
-			return true;
-	return dynprio_given(req, TCA_DYNPRIO_PRESET) || dynprio_given(req, TCA_DYNPRIO_BANDS);
+			return req->count[id];
+	return 0;
 }
 
-/*
- * Sets the qdisc's options. Where they leave the number of classes open, the
- * traffic, which came from @source, gives it.
- */
-void question_configure(struct question *q, struct dynprio_request *req, const char *source)
+/* Refuses options that are not for the number of @classes that @flag gave. */
+void question_check_classes(const struct dynprio_request *req, const char *flag, u32 classes)
+{
+	u32 named = classes_named(req);
+
+	if (named && named != classes)
+		cli_refuse("%s gives %u class%s, but the options have %u", flag, classes,
+			   classes == 1 ? "" : "es", named);
+}
+
+/* Where the options leave the number of classes open, the traffic gives it. */
+void question_configure(struct question *q, struct dynprio_request *req)
 {
 	u32 classes = q->traffic.classes;
 	const char *error = NULL;
 
-	if (!names_classes(req))
+	if (!classes_named(req)) {
+		if (!dynprio_given(req, TCA_DYNPRIO_STRICT) &&
+		    dynprio_preset_classes(dynprio_preset_fitting(classes)) != classes)
+			cli_refuse("no preset has %u classes: name a discipline, such as \"strict\"",
+				   classes);
 		error = dynprio_option_set(req, TCA_DYNPRIO_BANDS, &classes, sizeof(classes));
+	}
 	error = error ?: dynprio_config_apply(&q->cfg, NULL, req);
 	if (error)
 		cli_refuse("%s", error);
-	if (q->cfg.classes != classes)
-		cli_refuse("%s gives %u class%s, but the options have %u", source, classes,
-			   classes == 1 ? "" : "es", q->cfg.classes);
 	q->has_limit = dynprio_given(req, TCA_DYNPRIO_LIMIT);
 }
 

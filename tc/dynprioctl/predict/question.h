@@ -2,7 +2,7 @@
 /*
  * A question about waits, and its answer. Formulas and simulations take the
  * same question and fill in the same answer. A wait is the time for which a
- * packet that is sent was queued: its own transmission is not part of it.
+ * packet that reached the link was queued: its own transmission is no part of it.
  */
 #ifndef DYNPRIOCTL_QUESTION_H
 #define DYNPRIOCTL_QUESTION_H
@@ -58,6 +58,7 @@ struct answer_row {
 	double fifo_wait_us;
 	double rough_wait_us;	/* round robin: Kleinrock's approximation */
 	double loss;		/* the part of its packets that are dropped */
+	double cut;		/* the part that is lost only once on the link */
 	bool has_stats;
 	struct tc_dynprio_class_stats stats;	/* the core's own, from a simulation */
 };
@@ -81,7 +82,8 @@ struct answer {
 	u64 packets;		/* simulated */
 };
 
-void question_configure(struct question *q, struct dynprio_request *req, const char *source);
+void question_check_classes(const struct dynprio_request *req, const char *flag, u32 classes);
+void question_configure(struct question *q, struct dynprio_request *req);
 void question_as_fifo(struct question *q);
 bool question_is_bounded(const struct question *q);
 void question_check_load(const struct question *q);

@@ -154,8 +154,13 @@ static void start_most_urgent(struct run *run, double now_ns)
 
 	if (!waiting || (run->depth && __ffs(waiting) >= run->started[run->depth - 1].class))
 		return;
-	if (run->depth && run->q->preemption == PREEMPT_DISCARD)
-		lose(run, run->started[--run->depth].class);
+	if (run->depth && run->q->preemption == PREEMPT_DISCARD) {
+		const struct job *job = &run->started[--run->depth];
+
+		deliver(run, job);
+		batches_now(&run->batches, job->class)->cut++;
+		batches_now(&run->batches, ROW_ALL)->cut++;
+	}
 	sim_dequeue(run->sim, (s64)now_ns);
 	run->started[run->depth++] = run->taken;
 }

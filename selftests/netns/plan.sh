@@ -1,0 +1,38 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# What `dynprioctl plan` prints is given to tc, and the waits are measured.
+# shellcheck disable=SC2046,SC2086 # a plan is a line of words
+# shellcheck source=selftests/lib.sh
+. "$(dirname "$0")/../lib.sh"
+# shellcheck source=selftests/predict/kernel.sh
+. "$TOP/selftests/predict/kernel.sh"
+
+mapfile -t streams < <(classes "" 0.1 0.2 0.4)
+
+# FIFO's wait here is 1.26 ms, so conservation leaves 1.63 ms for class 3.
+qdisc $(dynprioctl plan --rate 10mbit --loads 0.1,0.2,0.4 --lengths $MIX --waits 550us,880us,any)
+play --packets 30000 "${streams[@]}"
+timed near "class 1 waits as asked" "${R[c1.mean_us]}" 550 10
+timed near "class 2 waits as asked" "${R[c2.mean_us]}" 880 10
+timed near "class 3 takes the rest" "${R[c3.mean_us]}" 1630 10
+
+refuses "--dev without traffic" "no packet passed" \
+	dynprioctl plan --dev dp0 --duration 100ms --ratios 1,2,3
+refuses "--dev with another number of classes" "the qdisc has 3 classes" \
+	dynprioctl plan --dev dp0 --ratios 1,2
+refuses "--dev without dynprio" "dp1" dynprioctl plan --dev dp1 --ratios 1,2
+refuses "--dev without the device" "nowhere" dynprioctl plan --dev nowhere --ratios 1,2
+
+# The running qdisc has starts and shares, which the plan must undo.
+qdisc bandwidth 10mbit diffserv3 fifo short off limit 5000
+traffic --packets 22000 "${streams[@]}" >/dev/null &
+sleep 0.5
+options=$(dynprioctl plan --dev dp0 --duration 15s --waits 550us,880us,any 2>"$TMP/why")
+wait $!
+note "$options"$'\n'"$(<"$TMP/why")"
+has "a plan from the counters keeps the qdisc's other options" "$options" "limit 5000"
+must change $options
+play --packets 20000 --seed 2 "${streams[@]}"
+timed near "from the counters, class 1 waits as asked" "${R[c1.mean_us]}" 550 10
+timed near "from the counters, class 2 waits as asked" "${R[c2.mean_us]}" 880 10
+finish

@@ -1,0 +1,27 @@
+# shellcheck shell=bash
+# SPDX-License-Identifier: GPL-2.0
+# For scripts that measure waits in the kernel. Source selftests/lib.sh first.
+
+# The traffic tool's own mix of lengths, for dynprioctl.
+# shellcheck disable=SC2034 # for the scripts that source this
+MIX=66:45,200:8,576:7,1514:40
+MIX_MEAN=691.62
+
+# settle_and_play KEYS LOAD...: at 10 Mbit/s, 20,000 packets and then $MEASURED that count.
+settle_and_play() {
+	local loads=${*:2} streams
+
+	mapfile -t streams < <(classes "$@")
+	play --packets $((20000 + ${MEASURED:-20000})) "${streams[@]}" \
+		--from "$(calc "20000 * $MIX_MEAN * 8 / 1e7 / (${loads// /+})")"
+}
+
+# measured KEY COUNT: that figure of streams c1, c2..., as words.
+measured() {
+	local c values=()
+
+	for ((c = 1; c <= $2; c++)); do
+		values+=("${R[c$c.$1]}")
+	done
+	echo "${values[*]}"
+}

@@ -1,0 +1,45 @@
+# shellcheck shell=bash
+# SPDX-License-Identifier: GPL-2.0
+# For scripts that set dynprioctl's formulas beside its simulations. Source tap.sh first.
+
+# The last formula and the last simulation.
+declare -A F M
+
+formula() { collect F flat dynprioctl predict --json --formula "$@"; }
+simulate() { collect M flat dynprioctl predict --json --simulate "$@"; }
+
+# column ARRAY KEY: that figure of each class, channel or length, as words.
+column() {
+	local -n from=$1
+	local list i values=()
+
+	for list in classes channels lengths; do
+		for ((i = 0; i < 16; i++)); do
+			[ -z "${from[$list.$i.$2]:-}" ] || values+=("${from[$list.$i.$2]}")
+		done
+	done
+	echo "${values[*]}"
+}
+
+# worst_error GOT WANTED [SLACK]: between two lists, in percent, with its sign.
+# Each difference is first cut by its SLACK. Lists that do not match give 999.
+worst_error() {
+	awk -v got="$1" -v wanted="$2" -v slack="${3:-}" 'BEGIN {
+		n = split(got, g)
+		split(slack, s)
+		if (!n || n != split(wanted, w) || (got wanted) ~ /null/) { print 999; exit }
+		for (i = 1; i <= n; i++) {
+			off = (g[i] > w[i] ? g[i] - w[i] : w[i] - g[i]) - s[i]
+			if (off <= 0) continue
+			off = w[i] ? 100 * off / w[i] : 999
+			if (off > most) { most = off; sign = g[i] > w[i] ? 1 : -1 }
+		}
+		printf "%.2f\n", sign * most
+	}'
+}
+
+# formula_error: of the last formula's waits, against the last simulation's.
+formula_error() { worst_error "$(column F mean_delay_us)" "$(column M mean_delay_us)" "$@"; }
+
+# agrees DESCRIPTION GOT WANTED PERCENT: two lists.
+agrees() { holds "$1 ($2 against $3)" "abs($(worst_error "$2" "$3")) <= $4"; }

@@ -1,0 +1,8 @@
+# SPDX-License-Identifier: GPL-2.0
+
+TEST_PROGRAMS += $(BIN)/ratios-trials
+
+$(BIN)/ratios-trials: $(call objects,selftests/predict/ratios-trials.c \
+		tc/dynprioctl/cli.c tc/dynprioctl/sim.c tc/dynprioctl/predict/random.c) $(LIBRARY)
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) $(LDFLAGS) $^ -lm -o $@
