@@ -8,9 +8,14 @@
  * with core/sched.h for the decisions. This file is the qdisc's life cycle.
  */
 #include <linux/module.h>
+#include <linux/sizes.h>
 
 #include "dynprio.h"
 #include "version.h"
+
+/* One byte more would double what the allocator hands out. */
+static_assert(sizeof(struct dynprio_class) <= SZ_1K);
+static_assert(sizeof(struct dynprio_flows) <= SZ_64K);
 
 static int dynprio_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
 {

@@ -47,6 +47,16 @@ play() { collect R traffic "$@"; }
 # shellcheck disable=SC2120 # DEV is optional
 stats() { collect S flat tc -s -j qdisc show dev "${1:-dp0}"; }
 
+# levels: the same for the generic counts alone. Older tc's JSON for hfsc is broken.
+levels() {
+	# shellcheck disable=SC2016 # awk's own fields
+	collect S awk '
+		$1 == "qdisc" { n = count++; print n ".kind=\"" $2 "\"" }
+		$1 == "Sent" { print n ".packets=" $4 "\n" n ".drops=" $7 + 0 }
+		$1 == "backlog" { print n ".backlog=" $2 + 0 "\n" n ".qlen=" $3 + 0 }' \
+		<(tc -s qdisc show dev dp0)
+}
+
 # per_class KEY: that statistic of the root's every class, as words.
 per_class() {
 	local i values=()

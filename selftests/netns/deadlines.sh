@@ -1,0 +1,42 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# edf with late drop against tbf + prio, on the same packets.
+# shellcheck source=selftests/lib.sh
+. "$(dirname "$0")/../lib.sh"
+
+for loads in "0.225 0.225 0.225 0.225" "0.4 0.3 0.1 0.1"; do
+	read -r a b c d <<<"$loads"
+	streams=("c1,priority=0x20001,load=$a,deadline=4ms" "c2,priority=0x20002,load=$b,deadline=10ms"
+		 "c3,priority=0x20003,load=$c,deadline=25ms" "c4,priority=0x20004,load=$d,deadline=60ms")
+
+	root tbf rate 10mbit burst 1600 limit 10mb
+	must tc qdisc add dev dp0 parent 1:1 handle 2: prio bands 4
+	play "${streams[@]}"
+	peer=$((${R[all.late]} + ${R[all.lost]}))
+
+	qdisc bandwidth 10mbit fifo short off edf 4ms 10ms 25ms 60ms late drop
+	play "${streams[@]//0x2000/0x1000}"
+	timed holds "loads $loads: a third of prio's misses, or fewer" \
+		"${R[all.late]} + ${R[all.lost]} <= $peer / 3 && $peer > 0"
+	stats
+	is "loads $loads: each drop counts as late" "$(per_class late)" \
+		"${R[c1.lost]} ${R[c2.lost]} ${R[c3.lost]} ${R[c4.lost]}"
+done
+
+# Ten packets of 1 ms each: those that start after 4.5 ms are late.
+for late in send:10:0 drop:5:5; do
+	IFS=: read -r word received drops <<<"$late"
+	qdisc bandwidth 8mbit deadlines 4500us late "$word"
+	play p,len=1000,arrivals=burst,count=10
+	stats
+	timed is "late $word" "${R[p.received]} ${S[0.classes.0.late]} ${S[0.classes.0.drops]}" \
+		"$received 5 $drops"
+done
+
+# More late packets than one dequeue may drop.
+qdisc bandwidth 100kbit fifo edf 50ms late drop
+play p,len=1000,arrivals=burst,count=1000 after,len=100,arrivals=burst,count=1,start=0.07
+stats
+timed is "a thousand late packets at once do not hold up the next" \
+	"${R[p.received]} ${S[0.drops]} ${R[after.received]} ${S[0.qlen]}" "1 999 1 0"
+finish

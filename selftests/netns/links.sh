@@ -1,0 +1,123 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Real links: overhead, GSO, encapsulation, ifb and devices without Ethernet.
+# needs: wireguard-tools
+# shellcheck source=selftests/lib.sh
+. "$(dirname "$0")/../lib.sh"
+
+# The time that 40 packets take shows what each was charged.
+span() {
+	root "$@"
+	play --linger 0.1 p,arrivals=burst,count=40,len=46 q,arrivals=burst,count=40,len=1000
+}
+for words in raw "overhead -10" "overhead 20 mpu 200" "raw atm" ptm conservative ipoa-{vcmux,llcsnap} \
+	     bridged-{vcmux,llcsnap,ptm} pppoa-{vcmux,llc} pppoe-{vcmux,llcsnap,ptm} docsis \
+	     "ethernet ether-vlan ether-vlan"; do
+	if ! exact_time || ! have cake; then
+		skip "$words: charged as cake charges" "needs cake and the guest's exact clock"
+		continue
+	fi
+	# shellcheck disable=SC2086 # words
+	span cake bandwidth 1mbit besteffort flowblind interplanetary $words
+	wanted=${R[all.span_us]}
+	# shellcheck disable=SC2086
+	span dynprio bandwidth 1mbit fifo short off $words
+	# A byte for each packet would be 632 us.
+	holds "$words: charged as cake charges" "abs(${R[all.span_us]} - $wanted) < 40"
+done
+
+# 44 segments of 1448 bytes behind 54 bytes of headers.
+GSO="big,arrivals=burst,len=63766,gso=1448"
+qdisc bandwidth 2mbit target 10s
+play "$GSO,count=2" voice,dscp=46,len=200,pps=50,arrivals=constant,count=20,start=1ms
+stats
+is "a 64 KiB GSO packet is split" "${R[big.segments]} ${S[0.classes.2.sent_packets]}" "88 88"
+timed holds "and voice waits for one MTU at most" "${R[voice.max_us]} <= 1514 * 8 / 2"
+
+# 44 * (1488 + 38) bytes take 268,576 us at 2mbit.
+for words in split-gso no-split-gso; do
+	qdisc bandwidth 2mbit fifo short off ethernet $words
+	play "$GSO,count=1" after,arrivals=burst,count=1,len=100
+	timed near "$words: each segment has its overhead" "${R[all.span_us]}" 268576 0.1
+done
+stats
+is "no-split-gso leaves it whole" "${S[0.classes.2.sent_packets]}" 2
+qdisc bandwidth 10gbit
+play "$GSO,count=1"
+stats
+is "so does a link on which it takes under 250 us" "${S[0.classes.2.sent_packets]}" 1
+
+# A sparse flow passes a flood only if their hashes differ.
+isolated() {
+	play "${@:3}" "flood,len=1000,arrivals=burst,count=60,$2" \
+		"sparse,len=1000,arrivals=burst,count=1,start=5ms,$2"
+	holds "$1" "${R[sparse.mean_us]} < ${R[flood.max_us]} / 4"
+}
+for encap in ipv6 {vlan,qinq,pppoe}+ipv{4,6}; do
+	qdisc bandwidth 1mbit target 10s
+	isolated "$encap: the flow is the inner packet's" "encap=$encap"
+done
+
+if ip link add ifb9 type ifb 2>/dev/null; then
+	tc qdisc del dev dp0 root
+	must ip link set ifb9 up
+	must tc qdisc add dev ifb9 root dynprio bandwidth 4mbit ingress
+	must tc qdisc add dev dp1 ingress
+	must tc filter add dev dp1 ingress matchall action mirred egress redirect dev ifb9
+	play --rx ifb9 bulk,len=1000,arrivals=burst,count=30 voice,dscp=46,encap=vlan+ipv4,len=200,arrivals=burst,count=1,start=5ms
+	stats ifb9
+	is "ifb: classified as on egress" "$(per_class sent_packets)" "1 0 30 0"
+	timed near "ifb: and shaped" "${R[all.rate_bps]}" 4e6 1
+	tc qdisc del dev dp1 ingress
+else
+	skip "ifb" "no ifb"
+fi
+
+# 20 packets of 100 bytes and 25 of overhead: 19 slots of 1 ms.
+bare() {
+	must ip link set "$1" up
+	must tc qdisc add dev "$1" root dynprio bandwidth 1mbit overhead 25
+	play --tx "$1" --rx "$1" --no-ethernet --linger 0.1 p,dscp=46,len=100,arrivals=burst,count=20
+	stats "$1"
+	is "$1: classified from the IP header" "$(per_class sent_packets)" "20 0 0 0"
+	timed near "$1: overhead counts from the IP header" "${R[all.span_us]}" 19000 0.5
+}
+modprobe -qa tun ppp_generic
+for kind in tun ppp; do
+	if holder=$(with-device $kind 2>/dev/null); then
+		at_exit "kill $holder"
+		bare ${kind}0
+	else
+		skip "$kind" "no $kind"
+	fi
+done
+
+# wg0 --> dp0 === dp1 --> wg1. A tunnel's socket stays where the device was made.
+if command -v wg >/dev/null && ip link add wg0 type wireguard 2>/dev/null; then
+	umask 077
+	for end in near far; do
+		wg genkey | tee "$TMP/$end" | wg pubkey >"$TMP/$end.pub"
+	done
+	must ip -batch - <<-END
+	netns add far
+	link set dp1 netns far
+	address add 10.9.0.1/24 dev dp0
+	END
+	must ip -n far -batch - <<-END
+	address add 10.9.0.2/24 dev dp1
+	link set dp1 up
+	link add wg1 type wireguard
+	link set wg1 up
+	END
+	must wg set wg0 private-key "$TMP/near" peer "$(<"$TMP/far.pub")" allowed-ips 10.0.2.9 endpoint 10.9.0.2:9
+	must ip netns exec far wg set wg1 listen-port 9 private-key "$TMP/far" \
+		peer "$(<"$TMP/near.pub")" allowed-ips 10.0.1.9
+	bare wg0
+	must tc qdisc del dev wg0 root
+	qdisc bandwidth 1mbit target 10s
+	isolated "below WireGuard, flows keep the hash from before encryption" encap=ipv4 \
+		--tx wg0 --rx far/wg1 --no-ethernet
+else
+	skip "WireGuard" "no wg"
+fi
+finish
