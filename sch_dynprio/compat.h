@@ -48,8 +48,9 @@ static inline void dynprio_init_segment_cb(struct sk_buff *seg)
 #define dynprio_free_congested(sch, skb) qdisc_dequeue_drop(sch, skb, QDISC_DROP_CONGESTED)
 #else
 #define DYNPRIO_STATIC_FLAGS		0
-#define dynprio_mark_overlimit(skb)	do { } while (0)
-#define dynprio_free_congested(sch, skb) kfree_skb_reason(skb, SKB_DROP_REASON_QDISC_DROP)
+#define dynprio_mark_overlimit(skb)	((void)(skb))
+#define dynprio_free_congested(sch, skb) \
+	((void)(sch), kfree_skb_reason(skb, SKB_DROP_REASON_QDISC_DROP))
 #endif
 
 /* Before 6.2 an error message had to be a constant. */

@@ -22,7 +22,8 @@ struct outcome {
 /* What each segment of a GSO packet repeats: all up to the end of TCP's or UDP's header. */
 static u32 gso_headers(const struct sk_buff *skb)
 {
-	int offset = skb->encapsulation ? skb_inner_transport_offset(skb) : skb_transport_offset(skb);
+	int offset = skb->encapsulation ? skb_inner_transport_offset(skb) :
+					  skb_transport_offset(skb);
 	const struct tcphdr *tcp;
 	struct tcphdr buf;
 
@@ -33,7 +34,8 @@ static u32 gso_headers(const struct sk_buff *skb)
 }
 
 /* Each segment gets its own overhead. gso_segs is no help: a guest's packets lack it. */
-static u32 gso_wire_len(const struct dynprio_config *cfg, const struct sk_buff *skb, u32 link_header)
+static u32 gso_wire_len(const struct dynprio_config *cfg, const struct sk_buff *skb,
+			u32 link_header)
 {
 	u32 size = skb_shinfo(skb)->gso_size, headers = min(gso_headers(skb), skb->len - 1);
 	u32 full = (skb->len - headers - 1) / size;

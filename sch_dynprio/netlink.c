@@ -145,7 +145,8 @@ int dynprio_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack
 		return no_memory(extack);
 	err = read_request(&new->req, opt, extack);
 	if (!err)
-		err = commit(sch, &new->cfg, dynprio_config_apply(&new->cfg, old, &new->req), extack);
+		err = commit(sch, &new->cfg, dynprio_config_apply(&new->cfg, old, &new->req),
+			     extack);
 	kfree(new);
 	return err;
 }
@@ -160,7 +161,8 @@ int dynprio_change_class(struct Qdisc *sch, u32 classid, u32 parentid, struct nl
 	int err, attr;
 
 	if (!*arg) {
-		NL_SET_ERR_MSG(extack, "no such class: the qdisc's own options set how many there are");
+		NL_SET_ERR_MSG(extack,
+			       "no such class: the qdisc's own options set how many there are");
 		return -ENOENT;
 	}
 	err = parse(tb, TCA_DYNPRIO_CLASS_MAX, tca[TCA_OPTIONS], class_policy, extack);
@@ -172,7 +174,8 @@ int dynprio_change_class(struct Qdisc *sch, u32 classid, u32 parentid, struct nl
 		return no_memory(extack);
 	for (attr = TCA_DYNPRIO_CLASS_SLOPE; !error && attr <= TCA_DYNPRIO_CLASS_MAX; attr++)
 		if (tb[attr])
-			error = dynprio_config_set_class(cfg, *arg - 1, attr, nla_get_u64(tb[attr]));
+			error = dynprio_config_set_class(cfg, *arg - 1, attr,
+							 nla_get_u64(tb[attr]));
 	err = commit(sch, cfg, error, extack);
 	kfree(cfg);
 	return err;

@@ -16,6 +16,7 @@ unset DYNPRIO_UNSHARED
 export TC_LIB_DIR=${TC_LIB_DIR:-$TOP/tc/plugin}
 
 # What `traffic` measured, and what tc reports.
+# shellcheck disable=SC2034 # the tests read them
 declare -A R S
 
 # No router solicitations among the test's packets, and private names for namespaces.

@@ -5,6 +5,7 @@
 # shellcheck source=selftests/router.sh
 . "$(dirname "${BASH_SOURCE[0]}")/router.sh"
 
+# shellcheck disable=SC2034 # the tests read it
 RIVALS=(none ef-tcp ef-flood cs1-tcp)
 
 # scenario MBIT SECONDS RIVAL QDISC...: sets tcp_mbit, ef_ms and plain_ms (p99).

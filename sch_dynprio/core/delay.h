@@ -44,8 +44,10 @@ static __always_inline unsigned long dynprio_bucket(u64 wait_ns)
 		return 0;
 	/* Leave six bits: the leading one, and 32nds of the octave. */
 	shift = dynprio_top_bit(wait_ns) - 5;
-	bucket = 4 * shift + dynprio_quarter[wait_ns >> shift] - (4 * (DYNPRIO_FIRST_OCTAVE - 5) - 1);
-	return likely(wait_ns <= U32_MAX) ? bucket : min_t(unsigned long, bucket, DYNPRIO_BUCKETS - 1);
+	bucket = 4 * shift + dynprio_quarter[wait_ns >> shift] -
+		 (4 * (DYNPRIO_FIRST_OCTAVE - 5) - 1);
+	return likely(wait_ns <= U32_MAX) ? bucket :
+					    min_t(unsigned long, bucket, DYNPRIO_BUCKETS - 1);
 }
 
 static __always_inline void dynprio_delay_add(struct dynprio_delay *delay, u64 wait_ns)

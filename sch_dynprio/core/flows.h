@@ -155,11 +155,11 @@ static __always_inline struct dynprio_flow *dynprio_flows_next(struct dynprio_fl
 		if (flow->credit <= 0) {
 			flow->credit += quantum;
 			flows->round = &flow->turn;
-		} else if (flow->queue.head) {
-			return flow;
-		} else {
-			dynprio_circle_pop(&flows->round);
+			continue;
 		}
+		if (flow->queue.head)
+			return flow;
+		dynprio_circle_pop(&flows->round);
 	}
 }
 

@@ -27,12 +27,14 @@ static __always_inline void dynprio_line_draw(struct dynprio_line *line,
 					      const struct dynprio_class *cl, u32 index)
 {
 	line->slope = cl->slope;
-	line->base = ((cl->start | DYNPRIO_TAG) - index) - (cl->oldest_ns & ~DYNPRIO_TAG) * cl->slope;
+	line->base =
+		((cl->start | DYNPRIO_TAG) - index) - (cl->oldest_ns & ~DYNPRIO_TAG) * cl->slope;
 }
 
 /* dynprio_node_init(), dynprio_arrive() and dynprio_push() in one. */
-static __always_inline void dynprio_plain_push(struct dynprio_sched *sched, struct dynprio_class *cl,
-					       struct dynprio_node *node, u32 len, u64 now)
+static __always_inline void dynprio_plain_push(struct dynprio_sched *sched,
+					       struct dynprio_class *cl, struct dynprio_node *node,
+					       u32 len, u64 now)
 {
 	struct dynprio_queue *queue = &cl->fifo.main;
 
@@ -95,7 +97,8 @@ static __always_inline struct dynprio_node *dynprio_plain_take(struct dynprio_sc
 	if (likely(next)) {
 		u64 arrival_ns = next->arrival_ns;
 
-		line->base -= ((arrival_ns | DYNPRIO_TAG) - (cl->oldest_ns | DYNPRIO_TAG)) * line->slope;
+		line->base -=
+			((arrival_ns | DYNPRIO_TAG) - (cl->oldest_ns | DYNPRIO_TAG)) * line->slope;
 		cl->oldest_ns = arrival_ns;
 	} else {
 		*line = (struct dynprio_line){};

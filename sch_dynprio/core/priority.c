@@ -76,7 +76,8 @@ enum dynprio_rule dynprio_priority_configure(struct dynprio_class *classes,
 		struct dynprio_class *cl = &classes[i];
 		u64 value = cfg->value[i];
 
-		cl->deadline_ns = dynprio_config_has_deadlines(cfg) ? value * NSEC_PER_USEC : U64_MAX;
+		cl->deadline_ns = dynprio_config_has_deadlines(cfg) ? value * NSEC_PER_USEC :
+								      U64_MAX;
 		if (cfg->discipline == TCA_DYNPRIO_EDF) {
 			cl->slope = 1;
 			cl->start = (greatest - value) * NSEC_PER_USEC;

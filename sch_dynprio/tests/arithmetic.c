@@ -35,7 +35,8 @@ static void shaper_keeps_every_rate(struct kunit *test)
 		dynprio_shaper_set_rate(&shaper, rates[i], NSEC_PER_SEC);
 		for (n = 0; n < 100000; n++)
 			dynprio_shaper_advance(&shaper, 64, shaper.next_ns);
-		EXPECT_NEAR(test, shaper.next_ns - NSEC_PER_SEC, 6400000 * NSEC_PER_SEC / rates[i], 1);
+		EXPECT_NEAR(test, shaper.next_ns - NSEC_PER_SEC, 6400000 * NSEC_PER_SEC / rates[i],
+			    1);
 	}
 }
 

@@ -156,7 +156,8 @@ static void the_plain_way_picks_as_the_general_one(struct kunit *test)
 		rig_push(general, class, 100, 0);
 		if (n % 50)
 			dynprio_plain_push(&plain->sched, &plain->classes[class],
-					   &rig_packet(plain, class, 100, 0)->node, 100, plain->now);
+					   &rig_packet(plain, class, 100, 0)->node, 100,
+					   plain->now);
 		else
 			rig_push(plain, class, 100, 0);
 	}

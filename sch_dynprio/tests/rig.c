@@ -34,10 +34,12 @@ void rig_set(struct rig *rig, int id, u64 value)
 	u32 narrow = value;
 
 	if (kind == DYNPRIO_U64)
-		KUNIT_ASSERT_NULL(rig->test, dynprio_option_set(&rig->req, id, &value, sizeof(value)));
+		KUNIT_ASSERT_NULL(rig->test,
+				  dynprio_option_set(&rig->req, id, &value, sizeof(value)));
 	else
-		KUNIT_ASSERT_NULL(rig->test, dynprio_option_set(&rig->req, id, &narrow,
-								kind == DYNPRIO_FLAG ? 0 : sizeof(narrow)));
+		KUNIT_ASSERT_NULL(rig->test,
+				  dynprio_option_set(&rig->req, id, &narrow,
+						     kind == DYNPRIO_FLAG ? 0 : sizeof(narrow)));
 }
 
 void rig_set_list(struct rig *rig, int id, u64 unit, const u64 *values, size_t count)
@@ -47,7 +49,8 @@ void rig_set_list(struct rig *rig, int id, u64 unit, const u64 *values, size_t c
 
 	for (i = 0; i < count; i++)
 		list[i] = values[i] * unit;
-	KUNIT_ASSERT_NULL(rig->test, dynprio_option_set(&rig->req, id, list, count * sizeof(*list)));
+	KUNIT_ASSERT_NULL(rig->test,
+			  dynprio_option_set(&rig->req, id, list, count * sizeof(*list)));
 }
 
 /* May be called again, for a change that leaves the queues as they are. */

@@ -4,7 +4,7 @@
 # shellcheck source=selftests/tap.sh
 . "$(dirname "$0")/../tap.sh"
 
-ok "checkpatch" "$TOP/scripts/lint" style
+ok "checkpatch" "$TOP/scripts/lint" style width
 ok "shellcheck" "$TOP/scripts/lint" shell
 ok "sparse and W=1 on the module" "$TOP/scripts/lint" module
 ok "-Wall -Wextra -Werror on the tools" "$TOP/scripts/lint" tools

@@ -58,12 +58,11 @@ play p,len=1514,arrivals=burst,count=5 --linger 2
 wait
 timed holds "a faster rate does not wait out the slow one's slot" "${R[all.span_us]} < 1000000"
 
-# Offered 11, the 10 are used up by what is sent and what is dropped alike.
-FLOOD=(--from 0.5 --to 1.5 "p,len=1000,arrivals=constant,stop=1.5")
+FLOOD=(--from 0.5 --to 1.5 "p,len=1000,arrivals=constant,rate=30M,stop=1.5")
 qdisc bandwidth 10mbit fifo limit 20 ingress
-play "${FLOOD[@]},rate=30M"
+play "${FLOOD[@]}"
 timed near "ingress: drops count against the rate, down to two thirds" "${R[p.throughput_bps]}" 6.667e6 1
 qdisc bandwidth 10mbit fifo limit 20 egress
-play "${FLOOD[@]},rate=30M"
+play "${FLOOD[@]}"
 timed near "egress: they do not" "${R[p.throughput_bps]}" 10e6 1
 finish

@@ -88,7 +88,8 @@ static void members(size_t len, const char *close)
 		key = at;
 		if (*close == '}') {
 			skip_string();
-			added = snprintf(path + len, sizeof(path) - len, "%.*s.", (int)(at - key - 2), key + 1);
+			added = snprintf(path + len, sizeof(path) - len, "%.*s.",
+					 (int)(at - key - 2), key + 1);
 			skip_space();
 			require(take(":"));
 		} else {

@@ -109,7 +109,9 @@ static int open_receiver(const struct run *run)
 	struct sock_fprog filter = { sizeof(code) / sizeof(*code), code };
 	struct port port = open_port(run->rx, run->no_ethernet ? SOCK_DGRAM : SOCK_RAW);
 	struct sockaddr_ll address = {
-		.sll_family = AF_PACKET, .sll_protocol = htons(ETH_P_ALL), .sll_ifindex = port.ifindex,
+		.sll_family = AF_PACKET,
+		.sll_protocol = htons(ETH_P_ALL),
+		.sll_ifindex = port.ifindex,
 	};
 
 	set_option(port.fd, SOL_SOCKET, SO_RCVBUFFORCE, BUFFER_BYTES);
@@ -177,9 +179,13 @@ static void send_on_time(struct run *run, size_t id, const struct port *port)
 	len = build_frame(run, id, buffer.frame, &protocol, &transport);
 	address.sll_protocol = htons(protocol);
 	buffer.gso = (struct virtio_net_hdr){
-		.flags = VIRTIO_NET_HDR_F_NEEDS_CSUM, .gso_size = s->gso, .hdr_len = transport + 20,
-		.gso_type = protocol == ETH_P_IPV6 ? VIRTIO_NET_HDR_GSO_TCPV6 : VIRTIO_NET_HDR_GSO_TCPV4,
-		.csum_start = transport, .csum_offset = 16,
+		.flags = VIRTIO_NET_HDR_F_NEEDS_CSUM,
+		.gso_size = s->gso,
+		.hdr_len = transport + 20,
+		.gso_type = protocol == ETH_P_IPV6 ? VIRTIO_NET_HDR_GSO_TCPV6 :
+						     VIRTIO_NET_HDR_GSO_TCPV4,
+		.csum_start = transport,
+		.csum_offset = 16,
 	};
 
 	if (p->arrival_s > now_s())

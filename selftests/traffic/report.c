@@ -18,7 +18,8 @@ static void put(const char *key, double value)
 
 static int by_value(const void *a, const void *b)
 {
-	return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+	return (*(const double *)a > *(const double *)b) -
+	       (*(const double *)a < *(const double *)b);
 }
 
 static bool counts(const struct run *run, const struct packet *p, int stream)
@@ -205,8 +206,8 @@ void write_records(const struct run *run, const char *path)
 	for (size_t i = 0; i < run->packets; i++) {
 		const struct packet *p = &run->packet[i];
 
-		fprintf(file, "%.0f,%u,%u,%u,%.0f\n", p->arrival_s * 1e6, p->len, p->flow, p->stream,
-			p->segments ? (p->departure_s - p->arrival_s) * 1e6 : -1);
+		fprintf(file, "%.0f,%u,%u,%u,%.0f\n", p->arrival_s * 1e6, p->len, p->flow,
+			p->stream, p->segments ? (p->departure_s - p->arrival_s) * 1e6 : -1);
 	}
 	if (fclose(file))
 		die("%s: %m", path);

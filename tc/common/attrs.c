@@ -105,7 +105,8 @@ void dynprio_read_stats(const void *payload, size_t len, struct dynprio_stats *s
 			copy_attr(&stats->qdisc, sizeof(stats->qdisc), &c);
 		} else if (c.type == TCA_DYNPRIO_STATS_HISTOGRAM) {
 			copy_attr(stats->histogram, sizeof(stats->histogram), &c);
-		} else if (c.type == TCA_DYNPRIO_STATS_CLASS && stats->classes < DYNPRIO_MAX_CLASSES) {
+		} else if (c.type == TCA_DYNPRIO_STATS_CLASS &&
+			   stats->classes < DYNPRIO_MAX_CLASSES) {
 			copy_attr(&stats->class[stats->classes++], sizeof(*stats->class), &c);
 		}
 	}

@@ -179,7 +179,8 @@ static bool read_code_point(const char *name, s64 *code)
 			return true;
 		}
 	}
-	return dynprio_read_number(name, UNIT_COUNT, code) && *code >= 0 && *code < DYNPRIO_DSCP_LEN;
+	return dynprio_read_number(name, UNIT_COUNT, code) && *code >= 0 &&
+	       *code < DYNPRIO_DSCP_LEN;
 }
 
 static bool parse_dscp(struct parser *p)
@@ -253,7 +254,8 @@ static bool parse_cake_word(struct parser *p)
 	if (!strcmp(p->word, "rtt"))
 		return number(p, TCA_DYNPRIO_INTERVAL, &rtt_us) && set_rtt(p, rtt_us);
 	if (cake_lacking(p->word))
-		return fail(p, "cake's \"%s\" is not in dynprio: %s", p->word, cake_lacking(p->word));
+		return fail(p, "cake's \"%s\" is not in dynprio: %s", p->word,
+			    cake_lacking(p->word));
 	return cake_is_default(p->word) ||
 	       fail(p, "unknown word \"%.40s\"; \"help\" lists the options", p->word);
 }

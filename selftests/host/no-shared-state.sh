@@ -1,0 +1,18 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Instances under mq scale only if they share nothing. So the module may have no
+# writable variable but what it registers, and may take no lock but the qdisc's.
+# needs: binutils
+# shellcheck source=selftests/tap.sh
+. "$(dirname "$0")/../tap.sh"
+
+object=$("$TOP/scripts/build-module" 6.12)/sch_dynprio.o
+
+# objdump -t: ADDRESS FLAGS... O SECTION SIZE NAME. Warn-once flags have a section of their own.
+is "no writable globals" \
+	"$(objdump -t "$object" | awk '/ O \.(data|bss)/ && !/once|__already_done/ { print $NF }')" \
+	dynprio_qdisc_ops
+is "no lock but sch_tree_lock()'s, and none for a packet" \
+	"$(cd "${object%.o}" && nm -uA ./*.o core/*.o | awk '/_lock(_|$)/ && !/rcu/ { print $1 $NF }' | xargs)" \
+	"./classes.o:_raw_spin_lock_bh ./configure.o:_raw_spin_lock_bh ./stats.o:_raw_spin_lock_bh"
+finish
