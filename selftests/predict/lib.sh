@@ -43,3 +43,15 @@ formula_error() { worst_error "$(column F mean_delay_us)" "$(column M mean_delay
 
 # agrees DESCRIPTION GOT WANTED PERCENT: two lists.
 agrees() { holds "$1 ($2 against $3)" "abs($(worst_error "$2" "$3")) <= $4"; }
+
+# bad DESCRIPTION PART ARGUMENT...: dynprioctl exits with 2, and one line that has PART.
+bad() {
+	local output
+
+	output=$(dynprioctl "${@:3}" 2>&1)
+	if [[ $? == 2 && $output == *"$2"* && $output != *$'\n'* ]]; then
+		pass "refuses $1"
+	else
+		fail "refuses $1" "$output"
+	fi
+}
