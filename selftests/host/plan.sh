@@ -15,6 +15,7 @@ plan() {
 	dynprioctl plan --json "$@" >"$TMP/plan"
 	status=$?
 	collect P flat cat "$TMP/plan"
+	P[options]=${P[options]//\"/}
 }
 
 # delivers DESCRIPTION TRAFFIC ASKED WAITS PERCENT [OPTION...]
@@ -39,7 +40,7 @@ delivers "classes that take any wait" "$EXP $EVEN" 2ms,any,3ms,any "2000 5500 30
 delivers "waits with room to spare" "$EXP $EVEN" 3ms,5ms,8ms,16ms "1500 2500 4000 8000" 3
 delivers "several links" "$EXP --loads 0.4,0.4 --links 2" 1ms,any "1000 2555" 3
 delivers "bursts" "$EXP $EVEN --arrival-cv2 3" 3ms,5ms,any,any "3000 5000" 5
-is "which take trials" "${P[method]}" simulation
+is "which take trials" "${P[method]}" '"simulation"'
 delivers "flows and the lane" "$EXP --loads 0.3,0.5 --flows 64" 1.6ms,any 1600 5 flows short auto
 
 # Alone at the front, class 1 waits W0 / (1 - 0.2) = 1 ms. At k times the rate,
@@ -52,12 +53,15 @@ near "the rate that would do" "${P[bandwidth_needed]}" 1368900 0.1
 has "and all that in words" "$(dynprioctl plan $EXP $EVEN --waits 500us,any,any,any 2>&1)" \
 	"class 1 asks too much"
 
+plan $EXP $EVEN --waits 500us,3ms,any,any
+agrees "a class that asks too much costs the next nothing" "$(column P mean_delay_us)" "1000 3000 6000 6000" 0.1
+
 plan $EXP $EVEN --waits 2ms,2ms,2ms,2ms
 is "all together can ask too much" "$(column P asks_too_much)" "true true true true"
 
 # Strict priority gives two classes the ratio 1 / (1 - load), so 1 : 5 needs a load of 0.8.
 plan $EXP --loads 0.2,0.2 --ratios 1,5
-near "too wide a ratio: the nearest" "${P[classes.1.ratio]}" 1/0.6 0.1
+near "too wide a ratio: the nearest" "${P[classes.1.achieved_ratio]}" 1/0.6 0.1
 near "the lower rate that would do" "${P[bandwidth_needed]}" 500000 0.1
 
 plan $EXP --loads 0.3,0.4 --arrival-cv2 2 --waits 500us,any

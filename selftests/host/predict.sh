@@ -106,7 +106,7 @@ both 3 $FULL $PLAIN strict limit 4 discard tail
 both 3 $FULL --preempt resume --class-limit 2 $PLAIN strict
 both 3 $FULL --preempt discard $PLAIN strict limit 4 discard tail
 both 3 $EXP --loads 0.3,0.4 fifo reorder short 1000 patience off strict
-both 3 --rate 8mbit --lengths 66:45,200:8,576:7,1514:40 --loads 0.7 fifo reorder
+both 3 --rate 8mbit --lengths $MIX --loads 0.7 fifo reorder
 both 3 $EXP --loads 0.02,0.05 --ring symmetric --stations 10 --walk 100us --walk-cv2 2 $PLAIN strict
 both 3 $EXP $THREE --ring asymmetric --stations 10 --walk 500us $PLAIN slopes 4 2 1
 both 3 $LINK $THREE --fifo-wait 5ms $PLAIN strict
@@ -130,7 +130,7 @@ holds "and is not idly wide" "${M[ci95_us]} < 150"
 # simulated WHY ARGUMENT...: with no flag, the answer is simulated and says why.
 simulated() {
 	collect M flat dynprioctl predict --json --packets 200000 "${@:2}"
-	has "simulates by default: $1" "${M[method]}: ${M[doubt]:-}" "simulation: $1"
+	has "simulates by default: $1" "${M[method]}: ${M[doubt]:-}" "\"simulation\": \"$1"
 }
 
 simulated '\"shares\"' $LINK $EVEN

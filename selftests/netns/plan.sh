@@ -9,12 +9,12 @@
 
 mapfile -t streams < <(classes "" 0.1 0.2 0.4)
 
-# FIFO's wait here is 1.26 ms, so conservation leaves 1.63 ms for class 3.
+# FIFO's wait here is 1276 us, so conservation leaves 1655 us for class 3.
 qdisc $(dynprioctl plan --rate 10mbit --loads 0.1,0.2,0.4 --lengths $MIX --waits 550us,880us,any)
 play --packets 30000 "${streams[@]}"
 timed near "class 1 waits as asked" "${R[c1.mean_us]}" 550 10
 timed near "class 2 waits as asked" "${R[c2.mean_us]}" 880 10
-timed near "class 3 takes the rest" "${R[c3.mean_us]}" 1630 10
+timed near "class 3 takes the rest" "${R[c3.mean_us]}" 1655 10
 
 refuses "--dev without traffic" "no packet passed" \
 	dynprioctl plan --dev dp0 --duration 100ms --ratios 1,2,3

@@ -21,7 +21,7 @@ qdisc bandwidth 10mbit fifo short off ratios 1 2 4 8
 settle_and_play "" 0.2125 0.2125 0.2125 0.2125
 holds_ratios "load 0.85"
 stats
-timed near "the statistics show the ratio achieved" "${S[0.classes.3.ratio]}" \
+timed near "the statistics show the ratio achieved" "${S[0.classes.3.achieved_ratio]}" \
 	"${R[c4.mean_us]} / ${R[c1.mean_us]}" 10
 timed holds "and slopes that are wider than the ratios" \
 	"${S[0.classes.0.slope]} > 8 * ${S[0.classes.3.slope]}"

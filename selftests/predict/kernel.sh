@@ -2,10 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # For scripts that measure waits in the kernel. Source selftests/lib.sh first.
 
-# The traffic tool's own mix of lengths, for dynprioctl.
-# shellcheck disable=SC2034 # for the scripts that source this
-MIX=66:45,200:8,576:7,1514:40
-MIX_MEAN=691.62
+# shellcheck source=selftests/predict/lib.sh
+. "$TOP/selftests/predict/lib.sh"
 
 # settle_and_play KEYS LOAD...: at 10 Mbit/s, 20,000 packets and then $MEASURED that count.
 settle_and_play() {

@@ -2,6 +2,10 @@
 # SPDX-License-Identifier: GPL-2.0
 # For scripts that set dynprioctl's formulas beside its simulations. Source tap.sh first.
 
+# The traffic tool's own mix of lengths.
+# shellcheck disable=SC2034 # for the scripts that source this
+MIX=66:45,200:8,576:7,1514:40 MIX_MEAN=691.62
+
 # The last formula and the last simulation.
 declare -A F M
 

@@ -214,7 +214,7 @@ static void print_json(const struct plan *plan)
 		json_number(&json, "slope", solution->slope[i], 6);
 		json_number(&json, "mean_delay_us", solution->wait_us[i], 6);
 		if (plan->wish.ratios)
-			json_number(&json, "ratio", ratio_achieved(plan, i), 6);
+			json_number(&json, "achieved_ratio", ratio_achieved(plan, i), 6);
 		json_bool(&json, "asks_too_much", solution->greedy & BIT(i));
 		json_end(&json);
 	}

@@ -19,6 +19,9 @@
 #define FORMULA_MARGIN	1.01
 #define TRIAL_MARGIN	1.03
 
+/* Beyond any wait that a queue can give. */
+#define ENDLESS_US	1e24
+
 /* A trial is over once each gap's error is below this. */
 #define SETTLED		0.005
 
@@ -27,7 +30,7 @@ struct effort {
 	u64 packets;
 };
 
-static const struct effort full = { 20, 1500000 }, brief = { 8, 200000 };
+static const struct effort full = { 20, 1500000 }, brief = { 10, 200000 };
 
 struct ladder {
 	u32 classes;
@@ -78,24 +81,33 @@ static struct design design_with_any(const struct queue *queue, const struct wis
 	return design_waits(queue, wanted);
 }
 
-/* The classes that take any wait get the shortest that lets the others have theirs. */
+/*
+ * The classes that take any wait get the shortest that lets the others have
+ * theirs, or the nearest to theirs that can be had.
+ */
 static struct design design_for(const struct queue *queue, const struct wish *wish)
 {
-	double low = 0, high;
+	struct design best = design_with_any(queue, wish, ENDLESS_US);
+	double low = 0, high = ENDLESS_US;
+	struct wish possible = *wish;
 	u32 i;
 
-	for (i = 0; i < wish->classes; i++)
-		low = fmax(low, wish->value[i]);
-	high = 1e15 * low;
+	if (wish->ratios)
+		return best;
+	for (i = 0; i < wish->classes; i++) {
+		if (wish->value[i])
+			possible.value[i] = fmax(wish->value[i], best.wait_us[i]);
+		low = fmax(low, possible.value[i]);
+	}
 	for (i = 0; i < 50; i++) {
 		double middle = sqrt(low * high);
 
-		if (design_with_any(queue, wish, middle).level > 1)
+		if (design_with_any(queue, &possible, middle).level > 1 + 1e-9)
 			low = middle;
 		else
 			high = middle;
 	}
-	return design_with_any(queue, wish, high);
+	return design_with_any(queue, &possible, high);
 }
 
 static struct ladder by_formula(const struct source *source, const struct wish *wish,
@@ -202,7 +214,7 @@ static void judge(const struct source *source, const struct wish *wish, struct s
 	solution->miss = wish->ratios && worst ? worst / best : worst;
 	solution->met = solution->miss <= margin;
 	for (i = 0; !solution->met && i < wish->classes; i++)
-		if (level[i] * (solution->by_trial ? margin : 1 + 1e-9) >= worst)
+		if (level[i] * (solution->by_trial ? margin : 1 + 1e-6) >= worst)
 			solution->greedy |= BIT(i);
 }
 
@@ -236,7 +248,7 @@ static bool rate_does(const struct source *source, const struct wish *wish, bool
 	if (trial)
 		by_trial(&scaled, wish, source->capture ? &full : &brief, &ladder, &solution);
 	judge(source, wish, &solution);
-	return solution.miss <= (trial && wish->ratios ? TRIAL_MARGIN : 1 + 1e-9);
+	return solution.miss <= (!trial ? 1 + 1e-6 : wish->ratios ? TRIAL_MARGIN : 1 + 2 * SETTLED);
 }
 
 /* Short waits take a faster link. Wide ratios take a slower one, since they need a queue. */

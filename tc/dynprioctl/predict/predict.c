@@ -33,7 +33,7 @@ static const struct cli_flag flags[] = {
 	{ "--routes", "PATH:RATE,...", "its traffic, in place of --loads: 1-3:2mbit crosses\n"
 				       "channels 1 and 3" },
 	{ "--formula", NULL, "use the formula even where it may be off by over 10%" },
-	{ "--approximation", "NAME,...", "the same, and choose it. For arrivals: kraemer,\n"
+	{ "--approximation", "NAMES", "the same, and choose it. For arrivals: kraemer,\n"
 					 "allen-cunneen, kulbatzki. For starts: exponential-tail,\n"
 					 "heavy-traffic. For the chance that all links are busy:\n"
 					 "erlang, busy-light, busy-medium, busy-heavy" },
@@ -204,6 +204,8 @@ static int predict(const struct cli_args *args)
 	if (insist && !found)
 		cli_refuse("there is no formula here: %s", a.doubt);
 	if (args->value[FLAG_SIMULATE] || (a.doubt && !insist)) {
+		if (a.doubt && !q.traffic.rate && !q.network.channels)
+			cli_refuse("this takes a simulation, which needs --rate: %s", a.doubt);
 		a = (struct answer){ .doubt = a.doubt };
 		add_baseline(solver, &q, &a);
 		solver->simulate(&q, &a);

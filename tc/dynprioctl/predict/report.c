@@ -238,6 +238,16 @@ static void json_laws(struct json *json, const struct question *q)
 	json_end(json);
 }
 
+/* What the qdisc's statistics would show. */
+static double threshold(const struct question *q, const struct answer *a)
+{
+	if (q->cfg.threshold != DYNPRIO_SHORT_AUTO)
+		return q->cfg.threshold;
+	if (traffic_load(&q->traffic) < 1)
+		return lane_best_threshold(&q->traffic);
+	return a->threshold ?: NAN;
+}
+
 void answer_print_json(const struct question *q, const struct answer *a)
 {
 	struct json json = { .out = stdout };
@@ -253,8 +263,8 @@ void answer_print_json(const struct question *q, const struct answer *a)
 		json_uint(&json, "packets", a->packets);
 	if (!q->network.channels)
 		json_number(&json, "utilization", fmin(a->all.load, 1), PART_DECIMALS);
-	if (a->threshold)
-		json_uint(&json, "threshold", a->threshold);
+	if (is_one_link(q))
+		json_number(&json, "threshold", threshold(q, a), 0);
 	if (q->cfg.discipline == TCA_DYNPRIO_RATIOS)
 		json_bool(&json, "out_of_reach", a->out_of_reach);
 	json_waits(&json, q, a, &a->all);

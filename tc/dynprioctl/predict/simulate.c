@@ -315,7 +315,7 @@ void simulate_link(const struct question *q, struct answer *a)
 	struct run run = {};
 
 	if (!q->traffic.rate)
-		cli_refuse("this takes a simulation, which needs --rate");
+		cli_refuse("a simulation needs --rate");
 	if (q->traffic.fifo_wait_us)
 		ring = absences(q);
 

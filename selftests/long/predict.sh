@@ -1,0 +1,22 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Random questions: a formula that predict calls exact must be within 3% of a
+# simulation, and one that it trusts within 10%. The simulation's own interval
+# is allowed for. QUESTIONS and SEED choose others.
+# shellcheck disable=SC2086 # a question is a line of words
+# shellcheck source=selftests/tap.sh
+. "$(dirname "$0")/../tap.sh"
+# shellcheck source=selftests/predict/lib.sh
+. "$TOP/selftests/predict/lib.sh"
+
+while read -r family question; do
+	dynprioctl predict --formula $question >/dev/null 2>&1 || continue
+	formula $question
+	[ -z "${F[doubt]:-}" ] || continue
+	simulate --seed $((tap_count + 1)) --packets "${PACKETS:-10000000}" $question
+	bound=10
+	[ "${F[method]}" != '"exact"' ] || bound=3
+	holds "$family: $question" "abs($(formula_error "$(column M ci95_us)")) <= $bound"
+done < <(awk -v count="${QUESTIONS:-660}" -v seed="${SEED:-2003}" -f "$TOP/selftests/predict/questions.awk")
+holds "enough formulas were trusted" "$tap_count >= ${QUESTIONS:-660} / 3"
+finish
