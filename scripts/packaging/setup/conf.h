@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A device's file, /etc/dynprio/DEV.conf. Documentation/install.md defines the
+ * format. Every later release must read what this one accepts, so it may only
+ * grow by giving a meaning to something that is refused now.
+ */
+#ifndef DYNPRIO_SETUP_CONF_H
+#define DYNPRIO_SETUP_CONF_H
+
+#include <stdbool.h>
+
+/* Room for every option at once, with 16 classes and all 64 code points. */
+#define CONF_MAX_WORDS	256
+
+enum direction { UPLOAD, DOWNLOAD, DIRECTIONS };
+
+extern const char *const direction_names[DIRECTIONS];
+
+struct setting {
+	unsigned int line;	/* 0: this direction is not shaped */
+	int count;
+	char *words[CONF_MAX_WORDS + 1];	/* ends with NULL */
+};
+
+struct conf {
+	struct setting setting[DIRECTIONS];
+	char *text;		/* holds the words; the caller frees it */
+};
+
+/* Reports every fault on standard error, as FILE:LINE: CAUSE. */
+bool conf_read(const char *path, struct conf *conf);
+
+#endif

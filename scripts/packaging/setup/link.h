@@ -1,0 +1,21 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Bringing a device to what its file says, from whatever state it is in. */
+#ifndef DYNPRIO_SETUP_LINK_H
+#define DYNPRIO_SETUP_LINK_H
+
+#include <net/if.h>
+
+#include "conf.h"
+
+struct link {
+	const char *dev;
+	char ifb[IF_NAMESIZE];	/* carries the download */
+};
+
+/* Returns false if no device can have this name. */
+bool link_init(struct link *link, const char *dev);
+
+bool link_apply(const struct link *link, const struct conf *conf);
+bool link_remove(const struct link *link);
+
+#endif

@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-2.0
+/* dynprio-setup: what the systemd unit runs. Any other init system can too. */
+#include <err.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "link.h"
+#include "version.h"
+
+#define CONF_DIR	"/etc/dynprio"
+#define EXIT_USAGE	2
+
+static const char usage[] =
+	"Usage: dynprio-setup check DEV [FILE]    print what the file sets, or its faults\n"
+	"       dynprio-setup apply DEV [FILE]    shape DEV as the file says\n"
+	"       dynprio-setup remove DEV          take all of it away\n"
+	"FILE is " CONF_DIR "/DEV.conf unless given. See dynprio-setup(8).\n";
+
+static bool print(const struct link *link, const struct conf *conf)
+{
+	enum direction way;
+	int i;
+
+	for (way = 0; way < DIRECTIONS; way++) {
+		const struct setting *setting = &conf->setting[way];
+
+		if (!setting->line)
+			continue;
+		printf("%s on %s:", direction_names[way], way == UPLOAD ? link->dev : link->ifb);
+		for (i = 0; i < setting->count; i++)
+			printf(" %s", setting->words[i]);
+		putchar('\n');
+	}
+	return !fflush(stdout);
+}
+
+static bool with_conf(const struct link *link, const char *path,
+		      bool (*act)(const struct link *link, const struct conf *conf))
+{
+	char default_path[sizeof(CONF_DIR "/.conf") + IF_NAMESIZE];
+	struct conf conf;
+	bool done;
+
+	snprintf(default_path, sizeof(default_path), CONF_DIR "/%s.conf", link->dev);
+	done = conf_read(path ?: default_path, &conf) && act(link, &conf);
+	free(conf.text);
+	return done;
+}
+
+int main(int argc, char **argv)
+{
+	const char *command = argc > 1 ? argv[1] : "";
+	bool check = !strcmp(command, "check"), apply = !strcmp(command, "apply");
+	struct link link;
+
+	if (!strcmp(command, "--help") || !strcmp(command, "-h"))
+		return fputs(usage, stdout) < 0;
+	if (!strcmp(command, "--version"))
+		return puts("dynprio-setup " DYNPRIO_VERSION) < 0;
+	if (check || apply ? argc != 3 && argc != 4 : strcmp(command, "remove") || argc != 3) {
+		fputs(usage, stderr);
+		return EXIT_USAGE;
+	}
+	if (!link_init(&link, argv[2]))
+		errx(EXIT_USAGE, "\"%s\" cannot be the name of a device", argv[2]);
+	if (check || apply)
+		return !with_conf(&link, argv[3], check ? print : link_apply);
+	return !link_remove(&link);
+}

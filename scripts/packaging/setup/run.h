@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Running tc and ip, with no shell between. */
+#ifndef DYNPRIO_SETUP_RUN_H
+#define DYNPRIO_SETUP_RUN_H
+
+#include <stdbool.h>
+
+#define WORDS(...)	((const char *const []){ __VA_ARGS__, NULL })
+
+/* Runs @command followed by @options, which may be NULL. A failure is reported. */
+bool run(const char *const *command, char *const *options);
+
+/* The start of what @command prints, valid until the next call. NULL if it fails. */
+const char *ask(const char *const *command);
+
+#endif

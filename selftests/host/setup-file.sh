@@ -1,0 +1,69 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# The format of /etc/dynprio/DEV.conf. Users have files in it: a form that this
+# test accepts must be accepted, with the same meaning, by every later release.
+# shellcheck source=selftests/tap.sh
+. "$(dirname "$0")/../tap.sh"
+
+file=$TMP/eth0.conf
+both=$'upload on eth0: bandwidth 1mbit\ndownload on ifb-eth0: bandwidth 2mbit ingress'
+up='upload = bandwidth 1mbit' down='download = bandwidth 2mbit ingress'
+
+# check TEXT: with printf's escapes.
+check() {
+	printf '%b' "$1" >"$file"
+	dynprio-setup check eth0 "$file" 2>&1
+}
+
+reads() { is "$1" "$(check "$2")" "$both"; }
+faults() { refuses "$1" "$2" check "$3"; }
+
+reads "LF" "$up\n$down\n"
+reads "CRLF" "$up\r\n$down\r\n"
+reads "CR" "$up\r$down\r"
+reads "no last line end, and the other order" "$down\n$up"
+reads "a byte-order mark" "\xef\xbb\xbf$up\n$down\n"
+reads "two files with marks, joined" "\xef\xbb\xbf$up\n\xef\xbb\xbf$down\n"
+reads "comments and blank lines" "# a\n\n \t\n$up # b\n  #upload = x\n$down#c\n"
+reads "comments in UTF-8 and in Latin-1" "# B\xc3\xbcro\n$up # B\xfcro\n$down\n"
+reads "stray spaces, and none" " \tupload  =\tbandwidth   1mbit \t\ndownload=bandwidth 2mbit ingress"
+reads "a no-break space" "upload =\xc2\xa0bandwidth\xc2\xa01mbit\n$down\n"
+reads "capitals in a key" "UPLOAD = bandwidth 1mbit\nDownload = bandwidth 2mbit ingress\n"
+for order in LE BE; do
+	printf '\xef\xbb\xbf# \xc4\x8a\r\n%s\r\n%s\r\n' "$up" "$down" |
+		iconv -f UTF-8 -t "UTF-16$order" >"$file"
+	is "UTF-16$order" "$(dynprio-setup check eth0 "$file" 2>&1)" "$both"
+done
+is "one direction" "$(check "$down")" "${both#*$'\n'}"
+ok "the example" dynprio-setup check eth0 "$TOP/scripts/packaging/example.conf"
+ok "the longest sensible line" check "upload = slopes $(seq -s ' ' 16) starts $(seq -s ' ' 16) \
+	shares $(seq -s ' ' 16) priomap $(seq -s ' ' 0 15) dscp $(seq -f %g:1 -s ' ' 0 63)"
+
+faults "a bad value, after CRLF lines" "$file:3: \"bandwidth\" needs a rate" \
+	"# a\r\n\r\nupload = bandwidth fast\r\n"
+faults "an unknown option" ':2: unknown word "bandwith"' "$up\ndownload = bandwith 1mbit"
+faults "options that do not fit together" ':1: "reorder" needs "fifo"' "upload = reorder"
+faults "an unknown key" ':1: unknown key "uplaod"' "uplaod = bandwidth 1mbit"
+faults "no key" ':1: expected "upload = OPTIONS"' "bandwidth 1mbit"
+faults "a key twice" ':3: "upload" is already set, on line 1' "$up\n$down\n$up"
+faults "no options" ":1: no options" "upload = # later"
+faults "quotes" ":1: this file is not shell" 'upload = "bandwidth 1mbit"'
+faults "a NUL byte" ":2: a character that is not plain ASCII" "$down\n$up\0 fifo"
+faults "too many words" ":1: more than 256 words" "upload = $(printf 'ecn %.0s' {1..257})"
+faults "an empty file" "neither" ""
+faults "a file of comments" "neither" "# $up\n"
+faults "a huge file" "longer than 65536 bytes" "$up\n#$(printf '%070000d' 0)"
+faults "a command" ":1: this file is not shell" "upload = bandwidth \$(touch $TMP/ran)"
+ok "which did not run" test ! -e "$TMP/ran"
+is "every bad line is reported" "$(check "a\n$up\nb\n" | cut -d: -f2 | xargs)" "1 3"
+refuses "a missing file" "/etc/dynprio/absent9.conf: No such file" dynprio-setup check absent9
+refuses "a directory" "Is a directory" dynprio-setup check eth0 "$TMP"
+refuses "a path for a device" "cannot be the name of a device" dynprio-setup check ../eth0
+
+ifb() { dynprio-setup check "$1" <(echo "$down") | sed 's/download on //; s/:.*//'; }
+is "11 characters fit in the ifb's name" "$(ifb abcdefghijk)" ifb-abcdefghijk
+is "12 are hashed (FNV-1a), so that a later release finds the ifb" "$(ifb abcdefghijkl)" \
+	"$(hash=2166136261
+	   for code in {97..108}; do hash=$(((hash ^ code) * 16777619 & 0xffffffff)); done
+	   printf ifb-%08x "$hash")"
+finish
