@@ -1,0 +1,83 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# needs: binutils busybox-static
+# OpenWrt's build of the plugin, and dynprio.qos under the real sqm-scripts with
+# OpenWrt's shell. Debian has no sqm-scripts: $DYNPRIO_SQM names a checkout.
+# shellcheck source=selftests/lib.sh
+. "$(dirname "$0")/../lib.sh"
+
+plugin_dir=$TOP/.build/openwrt
+
+is "the plugin needs only what OpenWrt's tc exports" \
+	"$(nm -Du "$plugin_dir/q_dynprio.so" | awk '$1 == "U" && !/@/ { print $2 }' |
+	   grep -vxE 'addattr_(l|nest|nest_end)|print_nl|show_stats|parse_rtattr(_flags)?')" ""
+
+qdisc bandwidth 5mbit ratios 1 2 dscp ef:1 le:2
+must tc qdisc add dev dp1 root handle 1: dynprio
+for flags in -j "-s -json" -s; do
+	# shellcheck disable=SC2086 # several flags
+	is "tc $flags prints what it does with its own JSON writer" \
+		"$(TC_LIB_DIR=$plugin_dir tc $flags qdisc show)" "$(tc $flags qdisc show)"
+done
+tc qdisc del dev dp1 root
+
+if [ -z "${DYNPRIO_SQM:-}" ]; then
+	skip "dynprio.qos" "DYNPRIO_SQM names no checkout of sqm-scripts"
+	finish
+fi
+
+# sqm-scripts reads /etc/sqm and /sys. Both mounts are private to this test.
+mkdir -p "$TMP/etc/sqm" "$TMP/etc/alternatives" "$TMP/lib"
+cp /etc/ld.so.cache "$TMP/etc"
+cp -P /etc/alternatives/awk "$TMP/etc/alternatives"
+must cp "$DYNPRIO_SQM"/src/* "$TOP"/scripts/packaging/openwrt/dynprio.qos "$TMP/lib"
+cat >"$TMP/etc/sqm/sqm.conf" <<END
+SQM_LIB_DIR=$TMP/lib SQM_STATE_DIR=$TMP/state SQM_SYSLOG=0 SCRIPT=dynprio.qos
+TC_BINARY=$(command -v tc) IP_BINARY=$(command -v ip) INSMOD=true
+END
+must mount --bind "$TMP/etc" /etc
+must mount -t sysfs sysfs /sys
+export TC_LIB_DIR=$plugin_dir
+
+# sqm ACTION SETTING...
+sqm() {
+	[ $# = 1 ] || printf '%s\n' "${@:2}" >/etc/sqm/dp0.iface.conf
+	busybox ash "$DYNPRIO_SQM/platform/linux/sqm-bin" "$1" dp0 2>&1
+}
+
+# options DEV KEY...
+options() {
+	local key values=()
+
+	stats "$1"
+	for key in "${@:2}"; do
+		values+=("${S[0.options.$key]:-none}")
+	done
+	echo "${values[*]//\"/}"
+}
+
+tc qdisc del dev dp0 root
+is "it starts with no error or warning" "$(sqm start UPLINK=1000 DOWNLINK=8000 | grep -v ^Starting)" \
+	"dynprio.qos was started on dp0 successfully"
+is "the upload has four classes" "$(options dp0 bandwidth preset raw)" "125000 diffserv4 true"
+is "the download ignores and washes DSCP" "$(options ifb4dp0 bandwidth preset wash ingress)" \
+	"1000000 besteffort true true"
+play --rate 1M --packets 10 up,arrivals=burst,len=1000
+timed near "it shapes" "${R[all.rate_bps]}" 1e6 2
+play --tx dp1 --rx dp0 --packets 10 down,arrivals=burst,len=1000
+stats ifb4dp0
+is "what arrives goes through the ifb" "${S[0.packets]}" 10
+
+is "it reloads with no error or warning" "$(sqm reload UPLINK=1000 DOWNLINK=8000 LINKLAYER=atm \
+	OVERHEAD=44 STAB_MPU=96 EECN=NOECN ELIMIT=300 ETARGET=9ms ITARGET=auto \
+	'IQDISC_OPTS="ratios 1 2 nowash overhead 10"' | grep -E 'ERROR|WARNING')" ""
+is "the settings apply" "$(options dp0 framing overhead mpu ecn limit target_us)" \
+	"atm 44 96 false 300 9000"
+is "the user's options win over them" "$(options ifb4dp0 discipline wash overhead target_us)" \
+	"ratios false 10 5000"
+sqm stop >/dev/null
+is "it stops, and leaves nothing" "$(tc qdisc show | grep -E 'dynprio|ingress|ifb4')" ""
+
+has "a tc that loads no plugin is named" \
+	"$(TC_LIB_DIR=$TMP sqm start UPLINK=1000 DOWNLINK=8000)" "install tc-full"
+finish
