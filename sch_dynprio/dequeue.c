@@ -155,8 +155,8 @@ static bool survives(struct departure *dep)
 
 static __always_inline void count_out(const struct sk_buff *skb, struct Qdisc *sch)
 {
-	qdisc_bstats_update(sch, skb);
 	qdisc_qstats_backlog_dec(sch, skb);
+	qdisc_bstats_update(sch, skb);
 	qdisc_qlen_dec(sch);
 }
 

@@ -38,8 +38,8 @@ static __always_inline void dynprio_plain_push(struct dynprio_sched *sched,
 {
 	struct dynprio_queue *queue = &cl->fifo.main;
 
-	dynprio_node_init(node, len, now);
 	cl->backlog += len;
+	dynprio_node_init(node, len, now);
 	cl->packets++;
 	if (likely(queue->head)) {
 		queue->tail->next = node;

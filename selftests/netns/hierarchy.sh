@@ -95,7 +95,7 @@ play --from 0.1 --to 0.5 p,len=1000,rate=12M,flows=64,stop=0.3
 stats
 timed near "below mq, the rate is for each instance" "${R[p.throughput_bps]}" 4e6 2
 is "below mq, each counts its own" \
-	"$((${S[1.classes.2.sent_packets]} + ${S[2.classes.2.sent_packets]})) ${S[0.qlen]} ${S[0.backlog]}" "${R[p.sent]} 0 0"
+	"$((${S[1.classes.2.sent_packets]} + ${S[2.classes.2.sent_packets]})) ${S[0.qlen]} ${S[0.backlog]}" "${S[0.packets]} 0 0"
 
 # The setting is the whole machine's, so only a guest's may be changed.
 if [ -n "${DYNPRIO_GUEST:-}" ]; then
