@@ -14,6 +14,10 @@
 #define MAX_SECONDS	(1ULL << 32)
 #define MAX_TIME_NS	(1ULL << 62)
 
+/* Without -T, editcap still holds the file to be mixed. */
+#define SPLIT	"tshark -r FILE -Y 'frame.interface_id == 0' -w - | " \
+		"editcap -F nsecpcap -T ether - one.pcap"
+
 struct capture {
 	struct capture_source source;
 	struct capture_totals totals;
@@ -141,8 +145,7 @@ static void stopped_early(struct capture *capture)
 	cli_warn("%s mixes %s, and libpcap stops after %llu packets: %s", capture->name.s,
 		 strstr(why, "a type") ? "link types or raw IP interfaces" : "unlike captures",
 		 capture->totals.packets, why);
-	cli_refuse("split it by interface (capinfos -I lists them): %s",
-		   "tshark -r FILE -Y 'frame.interface_id == 0' -w - | editcap -F nsecpcap -T ether - one.pcap");
+	cli_refuse("split it by interface; capinfos -I gives the number and the name for -T: " SPLIT);
 }
 
 /* A pcap file's seconds are unsigned, but libpcap 1.10 takes them as signed. */

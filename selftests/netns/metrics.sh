@@ -1,0 +1,85 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# dynprioctl metrics against tc's figures, and against waits measured outside
+# the qdisc. host/promtool.sh checks its syntax.
+# shellcheck source=selftests/lib.sh
+. "$(dirname "$0")/../lib.sh"
+
+# value NAME LABELS: of each series that has these labels, in $TMP/metrics.
+value() { grep "^dynprio_$1{.*$2" "$TMP/metrics" | awk '{ printf "%s%s", sep, $NF; sep = " " }'; }
+
+is "with no qdisc, it says so" "$(dynprioctl metrics | grep -v '^#')" "dynprio_qdiscs 0"
+refuses "no such device" 'no device "nope"' dynprioctl metrics nope
+refuses "no qdisc on the device" "no dynprio qdisc on dp0" dynprioctl metrics dp0
+
+qdisc bandwidth 10mbit edf 2ms 8ms fifo short 300 limit 30
+play --packets 2000 --records "$TMP/records" a,dscp=46,load=0.3 b,load=0.75
+stats
+ok "it needs no privilege" setpriv --reuid 65534 --inh-caps -all dynprioctl metrics
+dynprioctl metrics dev dp0 >"$TMP/metrics"
+for key in sent_packets sent_bytes drops late; do
+	is "$key is tc's" "$(value "${key}_total" 'device="dp0",handle="1:",parent="root"')" \
+		"$(per_class $key)"
+done
+is "rate and threshold" "$(value bandwidth_bytes_per_second '') $(value threshold_bytes '')" \
+	"1250000 300"
+is "the histogram counts each sent packet" \
+	"$(value wait_seconds_count '') $(value wait_seconds_bucket +Inf)" \
+	"${R[a.received]} ${R[b.received]} ${R[a.received]} ${R[b.received]}"
+timed near "its sum is in seconds" "$(value wait_seconds_sum 'class="2"')" \
+	"${R[b.mean_us]} * ${R[b.received]} / 1e6" 1
+
+# The wait outside also has the way through the stack, of some microseconds.
+# shellcheck disable=SC2016 # awk's own fields
+timed is "each bucket holds the packets that waited no longer" "$(awk -F '[," ]+' '
+	NR == FNR { if ($4 == 1 && $5 >= 0) wait[n++] = $5 / 1e6; next }
+	/_bucket.*class="2",le="[0-9]/ {
+		le = $(NF - 2); least = most = 0; buckets++
+		for (i in wait) { least += wait[i] <= le; most += wait[i] <= le + 20e-6 }
+		if ($NF < least || $NF > most) print le ": " $NF " is not " least " to " most
+	}
+	END { print buckets " buckets" }' "$TMP/records" "$TMP/metrics")" "40 buckets"
+
+mkdir "$TMP/collector"
+(umask 022 && dynprioctl metrics dp0 --output "$TMP/collector/dynprio.prom")
+is "--output leaves one file, which the collector may read" \
+	"$(stat -c %a "$TMP"/collector/*) $(grep -c ^dynprio_drops "$TMP"/collector/*)" "644 2"
+refuses "--output, when the device has gone" "no device" \
+	dynprioctl metrics nope --output "$TMP/collector/dynprio.prom"
+is "leaves no stale figures" "$(grep -v '^#' "$TMP"/collector/*)" "dynprio_qdiscs 0"
+refuses "--output into no directory" "No such file" dynprioctl metrics --output "$TMP/no/file"
+refuses "--output onto a directory" "not a regular file" dynprioctl metrics --output "$TMP/collector"
+
+odd=$'a"b\\c\xff\e\xc3\xa9'
+must ip link add "$odd" numtxqueues 8 numrxqueues 8 type veth peer name other
+must tc qdisc add dev "$odd" root handle 1: mq
+for ((i = 1; i <= 8; i++)); do
+	echo "qdisc add dev DEV parent 1:$i dynprio strict bands $((2 * i))"
+done | DEV=$odd awk '{ $4 = ENVIRON["DEV"] } 1' | must tc -batch -
+dynprioctl metrics "$odd" >"$TMP/metrics"
+has "a device's name is escaped" "$(<"$TMP/metrics")" $'{device="a\\"b\\\\c\\\\xff\\\\x1b\xc3\xa9",'
+is "under mq, each queue has its own classes, over several netlink messages" \
+	"$(awk -F '"' '/_count/ { n[$(NF - 3)]++ } END { for (i = 1; i <= 8; i++) printf "%d ", n["1:" i] }' \
+		"$TMP/metrics")" "2 4 6 8 10 12 14 16 "
+
+# default_qdisc is not private to a namespace, so this is only for the guest.
+if [ -n "${DYNPRIO_GUEST:-}" ]; then
+	default=(nsenter -t 1 -n sysctl -q net.core.default_qdisc)
+	was=$("${default[@]}" -n)
+	must ip link add many numtxqueues 4 type dummy
+	must ip link set many up
+	must "${default[@]}=dynprio"
+	tc qdisc add dev many root handle 1: mq
+	must "${default[@]}=$was"
+	traffic --tx many --rx many --packets 200 --linger 0.1 a,pps=1000,flows=7 >/dev/null
+	stats many
+	dynprioctl metrics many >"$TMP/metrics"
+	got='' wanted=''
+	for i in 1 2 3 4; do
+		got+="$(value wait_seconds_count "handle=\"0:\",parent=${S[$i.parent]},class=\"3\"") "
+		wanted+="${S[$i.classes.2.sent_packets]} "
+	done
+	is "qdiscs that all have handle 0 keep their own histograms" "$got" "$wanted"
+fi
+
+finish

@@ -1,0 +1,74 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# dynprioctl replay against the module: the same frames go through both.
+# shellcheck source=selftests/lib.sh
+. "$(dirname "$0")/../lib.sh"
+declare -A J
+
+# both OPTIONS MKCAPTURE_STREAMS TRAFFIC_ARGUMENT...: the module's figures in S, replay's in J.
+# shellcheck disable=SC2086 # the first two are words
+both() {
+	qdisc $1
+	play --records "$TMP/records" "${@:3}"
+	stats
+	mkcapture $2 <"${trace:-$TMP/records}" >"$TMP/capture"
+	collect J flat dynprioctl replay "$TMP/capture" --json --mtu 1500 $1
+}
+
+replayed() {
+	local i values=()
+
+	for ((i = 0; i < ${S[0.options.bands]}; i++)); do
+		values+=("${J[classes.$i.$1]}")
+	done
+	echo "${values[*]}"
+}
+
+# agree NAME: in every class that had packets.
+agree() {
+	local i key all=''
+
+	for ((i = 0; i < ${S[0.options.bands]}; i++)); do
+		key=classes.$i.mean_delay_us
+		[ "${S[0.classes.$i.sent_packets]}" = 0 ] ||
+			all+="${all:+ && }abs(${J[$key]} / ${S[0.$key]} - 1) <= 0.02"
+	done
+	timed holds "$1: mean waits are within 2% of the module's" "$all"
+	timed is "$1: each class sent the same bytes" "$(replayed sent_bytes)" "$(per_class sent_bytes)"
+}
+
+poisson=("a,dscp=46,load=0.22,flows=16" "b,dscp=34,load=0.22,flows=16"
+	 "c,load=0.22,flows=16" "d,dscp=8,load=0.22,flows=16")
+for options in "fifo" "fifo slopes 8 4 2 1 reorder"; do
+	both "bandwidth 10mbit $options" "46 34 0 8" --packets 6000 "${poisson[@]}"
+	agree "Poisson, $options"
+done
+
+for name in web tls; do
+	if [ -f "${DYNPRIO_TRACES:-}/$name.csv" ]; then
+		trace=$DYNPRIO_TRACES/$name.csv both "bandwidth 10mbit fifo" 0 --linger 60 \
+			"t,arrivals=trace,len=csv:$DYNPRIO_TRACES/$name.csv"
+		agree "$name.csv"
+	else
+		skip "$name.csv" "no traces in \$DYNPRIO_TRACES"
+	fi
+done
+
+# Each frame is in a class of its own choosing, and is charged by its own headers.
+malformed=080044b8$(printf '%0100d' 0)
+kinds=(46:vlan+ipv4 34:qinq+ipv6 8:pppoe+ipv4 16:vlan+pppoe+ipv6 0:arp 0:nd 1:ipv6) streams=()
+for kind in "${kinds[@]}"; do
+	streams+=("$kind,dscp=${kind%:*},encap=${kind#*:},pps=140,len=130")
+done
+both "bandwidth 2mbit diffserv8 fifo short off overhead 14 atm" "${kinds[*]} 0:hex=$malformed" \
+	--packets 2000 "${streams[@]}" "malformed,hex=$malformed,pps=140"
+agree "tags, PPPoE, ARP and malformed frames, with overhead"
+
+# Ten segments of 1460 bytes and a shorter one.
+gso=(--packets 300 "big,len=15054,gso=1460,load=0.5" "voice,dscp=46,len=200,load=0.02")
+both "bandwidth 10mbit fifo short off overhead 38" "0:tcp 46" "${gso[@]}"
+agree "GSO, split"
+both "bandwidth 10mbit fifo short off no-split-gso" "0:tcp 46" "${gso[@]}"
+agree "GSO, whole"
+
+finish
