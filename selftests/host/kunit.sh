@@ -9,7 +9,7 @@ kernel=$("$TOP/scripts/kernel" uml) && modules=$("$TOP/scripts/build-module" uml
 
 cat >"$TMP/init" <<END
 #!/bin/busybox sh
-/bin/busybox insmod "$modules/dynprio_kunit.ko"
+/bin/busybox insmod "$modules/dynprio_kunit.ko" ${KUNIT_OPTIONS:-}
 /bin/busybox poweroff -f
 END
 chmod +x "$TMP/init"

@@ -1,0 +1,336 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * What must hold of the core under any configuration and any traffic. Each case
+ * draws its configurations from the whole range of every option, ends included.
+ * The kernel has UBSAN, so a bad shift or index fails the run as well.
+ */
+#include <linux/moduleparam.h>
+#include <linux/vmalloc.h>
+
+#include "trial.h"
+
+#define DAY_NS		(86400ULL * NSEC_PER_SEC)
+#define STEPS		2000
+#define FLOWS		4096
+
+static unsigned int seed = 1;
+module_param(seed, uint, 0);
+
+static unsigned int trials = 150;
+module_param(trials, uint, 0);
+
+/* Runs @check under each of the configurations that @wish makes and the core accepts. */
+static void for_any(struct kunit *test, void (*wish)(struct trial *t), void (*check)(struct trial *t))
+{
+	struct trial *t = test->priv;
+	u32 done = 0;
+
+	while (done < trials) {
+		wish(t);
+		if (!trial_start(t))
+			continue;
+		check(t);
+		done++;
+		cond_resched();
+	}
+}
+
+static u32 any_len(struct trial *t)
+{
+	return trial_extreme(t, 1, trial_below(t, 8) ? TRIAL_MTU : DYNPRIO_MAX_LEN);
+}
+
+static struct packet *push_any(struct trial *t, u32 flows)
+{
+	return trial_push(t, trial_below(t, t->cfg.classes), trial_below(t, flows), any_len(t));
+}
+
+/* Random arrivals, departures, evictions and pauses; then a drain. @left sees every packet. */
+static void exercise(struct trial *t, void (*left)(struct trial *t, struct packet *packet,
+						   bool sent, void *data), void *data)
+{
+	u32 limit = trial_extreme(t, 1, TRIAL_PACKETS - 1), flows = trial_extreme(t, 1, FLOWS);
+	u32 percent_in = 40 + trial_below(t, 55), step;
+
+	for (step = 0; step < STEPS; step++) {
+		if (!trial_below(t, 4))
+			t->now += trial_extreme(t, 0, step % 64 ? NSEC_PER_MSEC : DAY_NS);
+		if (!t->queued || trial_below(t, 100) < percent_in)
+			push_any(t, flows);
+		else
+			left(t, trial_await(t), true, data);
+		if (t->queued > limit)
+			left(t, trial_evict(t), false, data);
+	}
+	while (t->queued)
+		left(t, trial_await(t), true, data);
+}
+
+struct ledger {
+	u64 sent, bytes, drops, longest_ns;
+};
+
+static void enter(struct trial *t, struct packet *packet, bool sent, void *data)
+{
+	struct ledger *ledger = (struct ledger *)data + packet->class;
+
+	if (!sent) {
+		ledger->drops++;
+		return;
+	}
+	ledger->sent++;
+	ledger->bytes += packet->node.len;
+	ledger->longest_ns = max(ledger->longest_ns, t->now - packet->node.arrival_ns);
+}
+
+static void conserves(struct trial *t)
+{
+	struct ledger ledger[DYNPRIO_MAX_CLASSES] = {};
+	struct tc_dynprio_class_stats class;
+	struct tc_dynprio_qdisc_stats qdisc;
+	struct kunit *test = t->test;
+	u32 i;
+
+	exercise(t, enter, ledger);
+	KUNIT_ASSERT_EQ(test, t->sched.backlogged, 0);
+	for (i = 0; i < t->cfg.classes; i++) {
+		u64 longest_us = min_t(u64, DIV_ROUND_CLOSEST_ULL(ledger[i].longest_ns, 1000), U32_MAX);
+
+		dynprio_class_report(&t->sched, i, t->now, &class);
+		KUNIT_ASSERT_EQ(test, class.sent_packets, ledger[i].sent);
+		KUNIT_ASSERT_EQ(test, class.sent_bytes, ledger[i].bytes);
+		KUNIT_ASSERT_EQ(test, class.drops, ledger[i].drops);
+		KUNIT_ASSERT_EQ(test, class.backlog_packets + class.backlog_bytes, 0);
+		KUNIT_ASSERT_EQ(test, class.delay.max_us, longest_us);
+		KUNIT_ASSERT_LE(test, class.delay.mean_us, class.delay.max_us);
+		KUNIT_ASSERT_LE(test, class.delay.p50_us, class.delay.p99_us);
+		KUNIT_ASSERT_LE(test, class.delay.p99_us, class.delay.max_us);
+	}
+	dynprio_sched_report(&t->sched, t->now, &qdisc);
+	KUNIT_ASSERT_LE(test, qdisc.utilization, DYNPRIO_ONE);
+	KUNIT_ASSERT_LE(test, qdisc.threshold, DYNPRIO_MAX_LEN);
+}
+
+static void wish_plain(struct trial *t)
+{
+	u32 classes = trial_extreme(t, 1, DYNPRIO_MAX_CLASSES);
+
+	memset(&t->req, 0, sizeof(t->req));
+	trial_set_any(t, TCA_DYNPRIO_RATE);
+	trial_set(t, TCA_DYNPRIO_FLOWS, false);
+	trial_set(t, TCA_DYNPRIO_SHORT, 0);
+	trial_set_any_list(t, TCA_DYNPRIO_SLOPES, classes);
+	trial_set_any_list(t, TCA_DYNPRIO_STARTS, classes);
+}
+
+static void no_packet_is_lost_or_doubled(struct kunit *test)
+{
+	for_any(test, trial_wish_anything, conserves);
+	for_any(test, wish_plain, conserves);
+}
+
+static void follow(struct trial *t, struct packet *packet, bool sent, void *data)
+{
+	u64 *last = (u64 *)data + packet->class * FLOWS + packet->flow;
+
+	if (!sent)
+		return;
+	KUNIT_ASSERT_GT_MSG(t->test, packet->serial, *last, "a flow was reordered");
+	*last = packet->serial;
+}
+
+static void wish_inorder(struct trial *t)
+{
+	trial_wish_anything(t);
+	trial_set(t, TCA_DYNPRIO_REORDER, false);
+	trial_set(t, TCA_DYNPRIO_SHORT, trial_below(t, 2) ? DYNPRIO_SHORT_AUTO : 200);
+}
+
+static void keeps_order(struct trial *t)
+{
+	u64 *last = kunit_kcalloc(t->test, t->cfg.classes * FLOWS, sizeof(*last), GFP_KERNEL);
+
+	KUNIT_ASSERT_NOT_NULL(t->test, last);
+	exercise(t, follow, last);
+	kunit_kfree(t->test, last);
+}
+
+static void inorder_never_reorders_a_flow(struct kunit *test)
+{
+	for_any(test, wish_inorder, keeps_order);
+}
+
+/* A burst on an idle link starts at once, and takes its bytes over the rate: no more, no less. */
+static void works_off_bursts(struct trial *t)
+{
+	u32 burst, i;
+
+	for (burst = 0; burst < 8; burst++) {
+		u64 start_ns, bytes = 0, due_ns = 0;
+
+		for (i = trial_extreme(t, 1, 200); i; i--)
+			push_any(t, FLOWS);
+		for (start_ns = t->now; t->queued;) {
+			bytes += trial_await(t)->node.len;
+			KUNIT_ASSERT_LE(t->test, abs_diff(t->now - start_ns, due_ns),
+					due_ns / 10000 + (due_ns ? 2 : !!t->cfg.rate));
+			if (t->cfg.rate)
+				due_ns = div64_u64(bytes * NSEC_PER_SEC, t->cfg.rate);
+		}
+		t->now = start_ns + due_ns + due_ns / 10000 + trial_extreme(t, 2, DAY_NS);
+	}
+}
+
+static void never_idle_with_a_packet_that_may_go(struct kunit *test)
+{
+	for_any(test, trial_wish_anything, works_off_bursts);
+}
+
+#define FLOOD		4	/* packets that the other classes keep queued */
+#define SLOT_NS		NSEC_PER_MSEC
+
+static void wish_positive_slopes(struct trial *t)
+{
+	u32 classes = trial_extreme(t, 2, DYNPRIO_MAX_CLASSES);
+
+	memset(&t->req, 0, sizeof(t->req));
+	trial_set(t, TCA_DYNPRIO_RATE, div_u64((u64)TRIAL_MTU * NSEC_PER_SEC, SLOT_NS));
+	trial_set_any(t, TCA_DYNPRIO_FLOWS);
+	trial_set_any(t, TCA_DYNPRIO_SHORT);
+	trial_set_list(t, TCA_DYNPRIO_SLOPES, classes, DYNPRIO_ONE / 4, 16 * DYNPRIO_ONE);
+	trial_set_list(t, TCA_DYNPRIO_STARTS, classes, 0, 50 * USEC_PER_MSEC);
+}
+
+/*
+ * One packet against an endless flood in one other class. No flood packet waits
+ * more than FLOOD slots, which caps its priority; the lone one rises past the cap.
+ */
+static void outwaits_a_flood(struct trial *t)
+{
+	const struct dynprio_config *cfg = &t->cfg;
+	u32 lone = trial_below(t, cfg->classes);
+	u32 rival = (lone + 1 + (u32)trial_below(t, cfg->classes - 1)) % cfg->classes;
+	u64 cap = cfg->start_us[rival] * NSEC_PER_USEC * DYNPRIO_ONE +
+		  FLOOD * SLOT_NS * cfg->value[rival];
+	u64 latest_ns = t->now + div64_u64(cap, cfg->value[lone]) + 2 * SLOT_NS;
+
+	trial_push(t, lone, 0, TRIAL_MTU);
+	do {
+		KUNIT_ASSERT_LT_MSG(t->test, t->now, latest_ns, "class %u starves", lone);
+		while (t->queued <= FLOOD)
+			trial_push(t, rival, 1, TRIAL_MTU);
+	} while (trial_await(t)->class != lone);
+}
+
+static void positive_slopes_starve_nobody(struct kunit *test)
+{
+	for_any(test, wish_positive_slopes, outwaits_a_flood);
+}
+
+static void wish_pure_rule(struct trial *t)
+{
+	static const int rules[] = { TCA_DYNPRIO_SLOPES, TCA_DYNPRIO_DEADLINES, TCA_DYNPRIO_EDF };
+	u32 classes = trial_extreme(t, 2, DYNPRIO_MAX_CLASSES);
+	int rule = rules[trial_below(t, ARRAY_SIZE(rules))];
+
+	memset(&t->req, 0, sizeof(t->req));
+	trial_set(t, TCA_DYNPRIO_FLOWS, false);
+	trial_set_any(t, TCA_DYNPRIO_SHORT);
+	trial_set_any_list(t, rule, classes);
+	if (rule == TCA_DYNPRIO_SLOPES && trial_below(t, 2))
+		trial_set_any_list(t, TCA_DYNPRIO_STARTS, classes);
+}
+
+/*
+ * Whether the rule, in 128 bits, clearly puts @b before @a. The core sees a wait
+ * to within @grain_ns, and at a ratio of 2^30 the shallower slope has one bit.
+ */
+static bool outranks(const struct dynprio_config *cfg, u32 b, u128 b_ns, u32 a, u128 a_ns,
+		     u64 grain_ns)
+{
+	u128 a_due_ns = cfg->value[a] * NSEC_PER_USEC, b_due_ns = cfg->value[b] * NSEC_PER_USEC;
+	u128 start_unit = NSEC_PER_USEC * DYNPRIO_ONE;
+
+	if (cfg->discipline == TCA_DYNPRIO_EDF)
+		return b_due_ns + a_ns + 2 * grain_ns < a_due_ns + b_ns;
+	if (cfg->discipline == TCA_DYNPRIO_SLOPES)
+		return cfg->start_us[b] * start_unit + b_ns * cfg->value[b] >
+		       3 * (cfg->start_us[a] * start_unit + (a_ns + grain_ns) * cfg->value[a]) +
+		       (u128)grain_ns * max_t(u64, cfg->value[b], DYNPRIO_ONE);
+	if (a_ns >= a_due_ns)
+		return b_ns >= b_due_ns && b_ns > a_ns;
+	return b_ns >= b_due_ns || b_ns * a_due_ns * 1000 > a_ns * b_due_ns * 1001;
+}
+
+static void picks_by_the_rule(struct trial *t)
+{
+	u64 arrival_ns[DYNPRIO_MAX_CLASSES], scale_ns = trial_extreme(t, 1, 30 * DAY_NS);
+	u32 classes = t->cfg.classes, first = trial_below(t, classes), picked, i;
+	unsigned long waiting = BIT(classes) - 1, rest;
+
+	for (i = 0; i < classes; i++) {
+		u32 class = (first + i) % classes;
+
+		arrival_ns[class] = t->now;
+		trial_push(t, class, 0, TRIAL_MTU);
+		t->now += trial_extreme(t, 0, scale_ns);
+	}
+	while (waiting) {
+		u64 grain_ns = ((t->now - arrival_ns[first]) >> 31) + 16;
+
+		picked = trial_await(t)->class;
+		waiting &= ~BIT(picked);
+		for (rest = waiting; rest; rest &= rest - 1) {
+			i = __ffs(rest);
+			KUNIT_ASSERT_FALSE_MSG(t->test,
+					       outranks(&t->cfg, i, t->now - arrival_ns[i], picked,
+							t->now - arrival_ns[picked], grain_ns),
+					       "discipline %u: class %u went before %u",
+					       t->cfg.discipline, picked, i);
+		}
+	}
+}
+
+static void priorities_hold_over_waits_of_days(struct kunit *test)
+{
+	u32 i;
+
+	/* These trials are short. */
+	for (i = 0; i < 10; i++)
+		for_any(test, wish_pure_rule, picks_by_the_rule);
+}
+
+static int make_trial(struct kunit *test)
+{
+	struct trial *t = vzalloc(sizeof(*t));
+
+	if (!t)
+		return -ENOMEM;
+	t->test = test;
+	prandom_seed_state(&t->random, seed);
+	test->priv = t;
+	return 0;
+}
+
+static void free_trial(struct kunit *test)
+{
+	vfree(test->priv);
+}
+
+static struct kunit_case property_cases[] = {
+	KUNIT_CASE(no_packet_is_lost_or_doubled),
+	KUNIT_CASE(inorder_never_reorders_a_flow),
+	KUNIT_CASE(never_idle_with_a_packet_that_may_go),
+	KUNIT_CASE(positive_slopes_starve_nobody),
+	KUNIT_CASE(priorities_hold_over_waits_of_days),
+	{}
+};
+
+static struct kunit_suite property_suite = {
+	.name = "properties",
+	.init = make_trial,
+	.exit = free_trial,
+	.test_cases = property_cases,
+};
+
+kunit_test_suite(property_suite);

@@ -1,0 +1,14 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Random command lines through the option parser, under ASan and UBSan.
+# shellcheck source=selftests/tap.sh
+. "$(dirname "$0")/../tap.sh"
+
+lines=${FUZZ_LINES:-30000}
+declare -A F
+
+ok "the fuzzer builds" env -u MAKEFLAGS make -s -C "$TOP" .build/bin/fuzz-parser
+collect F fuzz-parser "$lines" "${SEED:-1}"
+is "$lines lines are refused clearly, or print as what gives the same again" "${F[lines]}" "$lines"
+holds "both outcomes are common" "abs(${F[accepted]} / $lines - 0.5) < 0.35"
+finish

@@ -1,0 +1,23 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Random changes, grafts, filters and teardowns under overload. stress/churn.c
+# has the operations, and stress/audit.c what must hold between them.
+# shellcheck source=selftests/stress/lib.sh
+. "$(dirname "$0")/../stress/lib.sh"
+
+operations=${CHURN_OPERATIONS:-500} unloads=${CHURN_UNLOADS:-1}
+
+run_stress churn "$operations" "$SEED"
+holds "no stall, and the counters add up" "${R[operations]} >= $operations"
+holds "most audits found a backlog" "${R[audits_with_backlog]} > ${R[audits]} / 2"
+
+if [ -n "${DYNPRIO_GUEST:-}" ]; then
+	qdisc
+	refuses "the module cannot be unloaded while in use" "in use" rmmod sch_dynprio
+	must tc qdisc del dev dp0 root
+	run_stress reload "$unloads" "$SEED"
+	is "it unloads as soon as a busy namespace has gone" "${R[unloads]}" "$unloads"
+else
+	skip "unloading" "only in a guest"
+fi
+finish_quietly

@@ -1,0 +1,8 @@
+# SPDX-License-Identifier: GPL-2.0
+# Not among TEST_PROGRAMS: a router that runs "make selftest" may lack the sanitizers.
+
+$(BIN)/fuzz-parser: $(wildcard selftests/parser/*.c selftests/stress/random.h tc/common/*.[ch] \
+			       sch_dynprio/core/*.[ch] sch_dynprio/uapi.h)
+	@mkdir -p $(@D)
+	$(CC) $(TOOL_FLAGS) -g -fsanitize=address,undefined,float-cast-overflow \
+		-fno-sanitize-recover=all $(filter %.c,$^) -o $@

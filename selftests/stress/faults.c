@@ -1,0 +1,178 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Each operation runs on a qdisc with a backlog, with its first allocation
+ * failing, then its second, and so on until none is left to fail. If it is
+ * refused, the old options must stand. Either way the packets must all leave.
+ */
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "stress.h"
+
+#define PACKETS		6
+#define PAGE_STEP	8	/* half a flow table */
+#define DEBUGFS		"/sys/kernel/debug/"
+
+static struct frame frame;
+static int sender;
+
+static int init(void)
+{
+	return set_dynprio(NLM_F_CREATE | NLM_F_EXCL, DYNPRIO | 1, PARENT, "diffserv3");
+}
+
+static int change_rate(void)
+{
+	return set_dynprio(CHANGE, 0, DYNPRIO, "bandwidth 9kbit");
+}
+
+static int add_classes(void)
+{
+	return set_dynprio(CHANGE, 0, DYNPRIO, "flows weights 1 2 3 4 5");
+}
+
+static int change_class(void)
+{
+	return talk(class_message(DYNPRIO | 2, TCA_DYNPRIO_CLASS_SLOPE, 7), NULL, NULL);
+}
+
+/* A frame that is not split or washed for want of memory is still queued. */
+static int enqueue(void)
+{
+	gso_frame(&frame, 3, 1, 0x04);
+	send_frame(sender, &frame);
+	return 0;
+}
+
+static const struct operation {
+	const char *name;
+	int (*run)(void);
+	bool pages;	/* it also has large allocations */
+} operations[] = {
+	{ "init", init, true }, { "change", change_rate, false }, { "resize", add_classes, true },
+	{ "class", change_class, false }, { "enqueue", enqueue, false },
+};
+
+static u32 read_number(const char *path)
+{
+	int fd = open(path, O_RDONLY);
+	char text[32] = "";
+
+	if (fd < 0 || read(fd, text, sizeof(text) - 1) < 0)
+		die("%s: %s", path, strerror(errno));
+	close(fd);
+	return atoi(text);
+}
+
+/* Returns whether there was an @nth allocation. */
+static bool fail_one(const struct operation *op, u32 nth, int *err)
+{
+	int fd = open("/proc/self/fail-nth", O_RDWR);
+	char text[32];
+
+	if (write(fd, text, sprintf(text, "%u", nth)) < 0)
+		die("this kernel has no fault injection");
+	*err = op->run();
+	if (pread(fd, text, sizeof(text), 0) < 0 || write(fd, "0", 1) < 0)
+		die("fail-nth: %s", strerror(errno));
+	close(fd);
+	return text[0] == '0';
+}
+
+/* kvzalloc() gets over a single failure, so here all pages after the first few fail. */
+static bool run_out_of_pages(const struct operation *op, u32 nth, int *err)
+{
+	int fd = open("/proc/self/make-it-fail", O_WRONLY);
+	char text[32];
+
+	sprintf(text, "%u", nth * PAGE_STEP);
+	write_file(DEBUGFS "fail_page_alloc/space", text);
+	write_file(DEBUGFS "fail_page_alloc/times", "1000000");
+	if (write(fd, "1", 1) < 0)
+		die("this kernel has no fault injection");
+	*err = op->run();
+	if (write(fd, "0", 1) < 0)
+		die("make-it-fail: %s", strerror(errno));
+	close(fd);
+	return read_number(DEBUGFS "fail_page_alloc/times") != 1000000;
+}
+
+/* The first packet leaves, and at 8kbit keeps the rest waiting for 9 s. */
+static void fill(struct qdisc *qdisc)
+{
+	int i;
+
+	must(set_dynprio(REPLACE, TC_H_ROOT, DYNPRIO, "bandwidth 8kbit fifo wash diffserv3"),
+	     "adding dynprio");
+	for (i = 0; i <= PACKETS; i++) {
+		plain_frame(&frame, i ? 100 : 9000, i, i % 2 ? 0 : 0x20);
+		send_frame(sender, &frame);
+	}
+	get_qdisc(DYNPRIO, qdisc);
+}
+
+static void walk(const struct operation *op, const char *how,
+		 bool (*inject)(const struct operation *op, u32 nth, int *err))
+{
+	static struct qdisc before;
+	static struct tree tree;
+	u32 nth = 0, refused = 0;
+	bool injected;
+
+	do {
+		int err;
+
+		fill(&before);
+		injected = inject(op, ++nth, &err);
+		/* ENOBUFS: the request or its answer was lost, and either may have happened. */
+		if (err && err != -ENOBUFS && err != -ENOMEM)
+			die("%s, fault %u: %s %s", op->name, nth, strerror(-err), refusal);
+		refused += !!strstr(refusal, "not enough memory");
+
+		audit(&tree);
+		if (err == -ENOMEM && (tree.count > 1 || !same_options(&before, tree.qdisc)))
+			die("%s, fault %u: refused, yet something changed", op->name, nth);
+
+		must(set_dynprio(CHANGE, 0, DYNPRIO, "unlimited"), "lifting the rate");
+		drain(&tree);
+		if (tree.qdisc->drops != before.drops ||
+		    tree.qdisc->packets < before.packets + before.qlen)
+			die("%s, fault %u: packets were lost", op->name, nth);
+		if (tree.count > 1)
+			must(delete_qdisc(DYNPRIO | 1), "deleting the child");
+	} while (injected);
+	printf("%s.%s=%u\n%s.%s_refused=%u\n", op->name, how, nth - 1, op->name, how, refused);
+}
+
+void faults(u32 unused)
+{
+	static const char *const settings[][2] = {
+		{ "failslab/ignore-gfp-wait", "N" }, { "failslab/verbose", "0" },
+		{ "fail_page_alloc/ignore-gfp-wait", "N" }, { "fail_page_alloc/verbose", "0" },
+		{ "fail_page_alloc/ignore-gfp-highmem", "N" }, { "fail_page_alloc/min-order", "0" },
+		{ "fail_page_alloc/task-filter", "Y" }, { "fail_page_alloc/probability", "100" },
+	};
+	const struct operation *op;
+	char path[128];
+	size_t i;
+
+	if (!getenv("DYNPRIO_GUEST"))
+		die("faults are injected only in a guest");
+	for (i = 0; i < ARRAY_SIZE(settings); i++) {
+		snprintf(path, sizeof(path), DEBUGFS "%s", settings[i][0]);
+		write_file(path, settings[i][1]);
+	}
+	mlockall(MCL_CURRENT | MCL_FUTURE);
+	enter_namespace(1);
+	sender = open_sender();
+
+	for (op = operations; op < operations + ARRAY_SIZE(operations); op++) {
+		walk(op, "faults", fail_one);
+		if (op->pages)
+			walk(op, "shortages", run_out_of_pages);
+	}
+	write_file(DEBUGFS "fail_page_alloc/probability", "0");
+}

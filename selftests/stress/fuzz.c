@@ -1,0 +1,241 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Fuzzing of the module's two inputs: netlink requests and frames. */
+#include <arpa/inet.h>
+#include <errno.h>
+#include <stdio.h>
+
+#include <linux/if_ether.h>
+#include <linux/if_packet.h>
+
+#include "stress.h"
+
+#define MAX_PAYLOAD		300
+#define REFUSALS_PER_LOOK	4	/* a dump costs more than a request */
+
+static struct frame frame;
+static struct tree tree;
+
+/* Mostly what the option allows, since a refused request never reaches the queues. */
+static u64 any_value(const struct dynprio_option *opt)
+{
+	s64 outside[] = { opt->min - 1, opt->max + 1, -1, 0, U32_MAX, 1ULL << 63, any_size() };
+	s64 inside[] = { opt->min, opt->max, opt->special,
+			 opt->min + any_size() % (opt->max - opt->min + 1) };
+
+	return one_in(30) ? ANY(outside) : ANY(inside);
+}
+
+static size_t sound_payload(u8 *payload, const struct dynprio_option *opt, u32 classes)
+{
+	size_t i, count = one_in(20) ? below(DYNPRIO_MAX_CLASSES + 2) : classes;
+	u64 wide = any_value(opt);
+	u32 narrow = wide;
+
+	switch (opt->kind) {
+	case DYNPRIO_U32:
+	case DYNPRIO_S32:
+		memcpy(payload, &narrow, sizeof(narrow));
+		return sizeof(narrow);
+	case DYNPRIO_U64:
+		count = 1;
+		/* fallthrough */
+	case DYNPRIO_LIST:
+		for (i = 0; i < count; i++, wide = one_in(2) ? wide : any_value(opt))
+			memcpy(payload + i * sizeof(wide), &wide, sizeof(wide));
+		return count * sizeof(wide);
+	case DYNPRIO_MAP:
+		for (i = 0; i < opt->len; i++)
+			payload[i] = one_in(200) ? random32() : below(classes);
+		return one_in(2) ? opt->len : 0;
+	default:
+		return 0;
+	}
+}
+
+/* Now and then it is short, long, repeated, unknown, or wrong about its own length. */
+static void put_attribute(struct nlmsghdr *msg, int type, const struct dynprio_option *opt,
+			  u32 classes)
+{
+	struct nlattr *attr = mnl_nlmsg_get_payload_tail(msg);
+	u8 payload[MAX_PAYLOAD];
+	size_t size;
+
+	memset(payload, random32(), sizeof(payload));
+	size = sound_payload(payload, opt, classes);
+	if (one_in(15))
+		size = one_in(2) ? below(size + 1) : size + below(MAX_PAYLOAD - size);
+	if (one_in(30))
+		type = one_in(2) ? TCA_DYNPRIO_MAX + 1U : type | (random32() & U16_MAX);
+	do
+		mnl_attr_put(msg, type, size, payload);
+	while (one_in(15));
+	if (one_in(100))
+		attr->nla_len = one_in(2) ? below(8) : random32();
+}
+
+static struct nlmsghdr *any_request(void)
+{
+	u32 classes = 1 + below(one_in(8) ? DYNPRIO_MAX_CLASSES : 4), count = below(5);
+	bool for_class = one_in(5);
+	struct nlmsghdr *msg;
+	struct nlattr *nest;
+
+	if (for_class)
+		msg = tc_message(RTM_NEWTCLASS, NLM_F_CREATE, DYNPRIO,
+				 DYNPRIO | (one_in(20) ? random32() & U16_MAX : classes), "dynprio");
+	else
+		msg = tc_message(RTM_NEWQDISC, CHANGE, 0, DYNPRIO, "dynprio");
+	if (one_in(100))
+		return msg;
+
+	nest = mnl_attr_nest_start(msg, TCA_OPTIONS);
+	while (count--) {
+		int type = below(for_class ? TCA_DYNPRIO_CLASS_MAX + 1 : TCA_DYNPRIO_MAX + 1);
+		struct dynprio_option opt = dynprio_options[type];
+
+		if (for_class) {
+			opt = dynprio_options[dynprio_class_option(NULL, type)];
+			opt.kind = opt.kind ? DYNPRIO_U64 : DYNPRIO_FLAG;
+			count /= 2;
+		}
+		put_attribute(msg, type, &opt, classes);
+	}
+	mnl_attr_nest_end(msg, nest);
+	if (one_in(100))
+		nest->nla_type = TCA_OPTIONS;
+	return msg;
+}
+
+/* The same options go to a new qdisc, whose init and destroy so meet them too. */
+static struct nlmsghdr *as_new_child(struct nlmsghdr *msg)
+{
+	struct tcmsg *tcm = mnl_nlmsg_get_payload(msg);
+
+	msg->nlmsg_flags |= NLM_F_CREATE | NLM_F_EXCL;
+	tcm->tcm_parent = DYNPRIO | 1;
+	tcm->tcm_handle = PARENT;
+	return msg;
+}
+
+/* What a qdisc reports must make the same qdisc again. */
+static void check_round_trip(const struct qdisc *model)
+{
+	struct nlmsghdr *msg = tc_message(RTM_NEWQDISC, CHANGE, 0, 0, "dynprio");
+	static struct qdisc copy;
+
+	mnl_attr_put(msg, TCA_OPTIONS | NLA_F_NESTED, model->options_len, model->options);
+	must(talk(as_new_child(msg), NULL, NULL), "making a qdisc from a dump");
+	get_qdisc(PARENT, &copy);
+	if (!same_options(model, &copy))
+		die("a qdisc made from a dump differs from its model");
+	must(delete_qdisc(DYNPRIO | 1), "deleting the copy");
+}
+
+void fuzz_netlink(u32 messages)
+{
+	static struct qdisc before, after;
+	u32 accepted = 0, i;
+	int sender;
+
+	enter_namespace(1);
+	must(set_dynprio(REPLACE, TC_H_ROOT, DYNPRIO, "bandwidth 8kbit"), "adding dynprio");
+	get_qdisc(DYNPRIO, &before);
+	sender = open_sender();
+
+	for (i = 1; i <= messages; i++) {
+		struct nlmsghdr *msg = any_request();
+		bool create = msg->nlmsg_type == RTM_NEWQDISC && one_in(20);
+		int err = talk(create ? as_new_child(msg) : msg, NULL, NULL);
+
+		if (err && !*refusal)
+			die("message %u was refused without a reason: %s", i, strerror(-err));
+		if (!err && create)
+			must(delete_qdisc(DYNPRIO | 1), "deleting a new qdisc");
+		if (err && one_in(REFUSALS_PER_LOOK)) {
+			get_qdisc(DYNPRIO, &after);
+			if (!same_options(&before, &after))
+				die("message %u, or one just before, was refused yet had an effect", i);
+		} else if (!err && !create) {
+			get_qdisc(DYNPRIO, &before);
+		}
+		accepted += !err;
+
+		if (one_in(8)) {
+			plain_frame(&frame, 60 + below(1455), below(8), random32());
+			send_frame(sender, &frame);
+		}
+		if (i % 100 == 0) {
+			audit(&tree);
+			check_round_trip(&before);
+		}
+	}
+	printf("messages=%u\naccepted=%u\nrefused=%u\n", messages, accepted, messages - accepted);
+}
+
+static int open_tap(void)
+{
+	struct sockaddr_ll link = { .sll_family = AF_PACKET, .sll_ifindex = ifindex,
+				    .sll_protocol = htons(ETH_P_ALL) };
+	struct timeval patience = { .tv_sec = 20 };
+	int fd = socket(AF_PACKET, SOCK_RAW, 0);
+
+	if (fd < 0 || bind(fd, (struct sockaddr *)&link, sizeof(link)) ||
+	    setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof(patience)))
+		die("a packet socket: %s", strerror(errno));
+	return fd;
+}
+
+/* Washing alters one IP header's first two bytes, and IPv4's checksum. */
+static bool only_washed(const u8 *in, const u8 *out, u32 len)
+{
+	u32 ip = 0, i;
+
+	while (in[ip] == out[ip])
+		ip++;
+	ip &= ~1U;
+	for (i = ip + 2; i < len; i++)
+		if (in[i] != out[i] && (in[ip] >> 4 != 4 || (i - ip) / 2 != 5))
+			return false;
+	if (ip < ETH_HLEN)
+		return false;
+	if (in[ip] >> 4 == 4)
+		return out[ip] == in[ip] && out[ip + 1] == (in[ip + 1] & 0x03);
+	return in[ip] >> 4 == 6 && out[ip] == 0x60 && out[ip + 1] == (in[ip + 1] & 0x3f);
+}
+
+/* Whatever a frame holds, it must come out, and as it went in. */
+void fuzz_frames(u32 frames)
+{
+	static const char *const setups[] = { "flows nowash", "flows wash", "fifo wash overhead -64" };
+	u32 offered = 0, washed = 0, i;
+	static u8 out[MAX_FRAME];
+	const char *setup = NULL;
+	int sender, tap;
+
+	enter_namespace(1);
+	must(set_dynprio(REPLACE, TC_H_ROOT, DYNPRIO, "diffserv8"), "adding dynprio");
+	sender = open_sender();
+	tap = open_tap();
+
+	for (i = 0; offered < frames; i++) {
+		if (i % 200 == 0) {
+			setup = setups[i / 200 % ARRAY_SIZE(setups)];
+			must(set_dynprio(CHANGE, 0, DYNPRIO, setup), setup);
+		}
+		odd_frame(&frame);
+		if (i > 2 * frames + 100)
+			die("the socket refuses most frames: %s", strerror(errno));
+		if (!send_frame(sender, &frame))
+			continue;
+		offered++;
+		if (recv(tap, out, sizeof(out), 0) != frame.len)
+			die("frame %u was lost or cut", i);
+		if (!memcmp(frame.data, out, frame.len))
+			continue;
+		if (strstr(setup, "nowash") || !only_washed(frame.data, out, frame.len))
+			die("frame %u was damaged under \"%s\"", i, setup);
+		washed++;
+	}
+	audit(&tree);
+	printf("frames=%u\nwashed=%u\nsent=%llu\n", offered, washed, tree.qdisc->packets);
+}

@@ -1,0 +1,11 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Asks kmemleak about all that the earlier tests did. It needs the debug kernel.
+# shellcheck source=selftests/tap.sh
+. "$(dirname "$0")/../tap.sh"
+
+# It reports an object once that is 5 s old and two scans have found it unchanged.
+kmemleak=/sys/kernel/debug/kmemleak
+ok "kmemleak scans" sh -ec "echo scan >$kmemleak; sleep 5; echo scan >$kmemleak"
+is "nothing leaked" "$(head -n 60 $kmemleak)" ""
+finish

@@ -1,0 +1,63 @@
+# shellcheck shell=bash
+# SPDX-License-Identifier: GPL-2.0
+# For tests that provoke the kernel's harmless notices: a parent that finds a
+# child "non-work-conserving", or vmalloc's report of an injected failure. In a
+# guest these are kept off the console, and the test reads the log itself.
+# shellcheck source=selftests/lib.sh
+. "$(dirname "${BASH_SOURCE[0]}")/../lib.sh"
+
+# shellcheck disable=SC2034 # the tests read it
+SEED=${SEED:-1}
+
+if [ -n "${DYNPRIO_GUEST:-}" ]; then
+	read -r console_level _ </proc/sys/kernel/printk
+	at_exit "dmesg -n $console_level"
+	dmesg -n 1
+	dmesg -C
+	# Each graft at the root waits for a grace period.
+	echo 1 >/sys/kernel/rcu_expedited
+	at_exit "echo 0 >/sys/kernel/rcu_expedited"
+fi
+
+# run_stress ARGUMENT...: for ${R[KEY]}. A fault ends the script, with the kernel's log.
+run_stress() {
+	if stress "$@" >"$TMP/figures" 2>"$TMP/fault"; then
+		collect R cat "$TMP/figures"
+		note "stress $*: $(tr '\n' ' ' <"$TMP/figures")"
+	else
+		fail "stress $*" "$(<"$TMP/fault")"
+		finish_quietly
+	fi
+}
+
+finish_quietly() {
+	[ -z "${DYNPRIO_GUEST:-}" ] || is "the kernel did not warn" \
+		"$(dmesg | grep -m 1 -A 60 -E 'WARNING|BUG|UBSAN|INFO: |unregister_netdevice')" ""
+	finish
+}
+
+# tree LINE...: a new tree on dp0. Each LINE is tc's, less its "dev dp0".
+tree() {
+	tc qdisc del dev dp0 root 2>/dev/null
+	alter "$@"
+}
+
+alter() {
+	local object verb rest
+
+	printf '%s\n' "$@" | while read -r object verb rest; do
+		echo "$object $verb dev dp0 $rest"
+	done >"$TMP/batch"
+	must tc -batch "$TMP/batch"
+}
+
+# left: the packets and bytes that all levels together still count.
+left() {
+	local i sum=0
+
+	levels
+	for ((i = 0; i < 20; i++)); do
+		sum=$((sum + ${S[$i.qlen]:-0} + ${S[$i.backlog]:-0}))
+	done
+	echo "$sum"
+}
