@@ -10,6 +10,9 @@ PATH=$PATH:/usr/sbin:/sbin
 say() { echo "$*" >&2; }
 die() { say "${0##*/}: $*"; exit 1; }
 
+# Some virtual machines have a /dev/kvm that runs no stock kernel, for want of hardware support.
+has_kvm() { [ -w /dev/kvm ] && grep -qwE 'vmx|svm' /proc/cpuinfo; }
+
 as_root() {
 	if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
 }
