@@ -54,10 +54,15 @@ void dynprio_meter_silence(struct dynprio_meter *meter, u64 now);
 void dynprio_meter_batch(struct dynprio_meter *meter);
 u32 dynprio_meter_utilization(const struct dynprio_meter *meter, bool empty, u64 now);
 
+static inline bool dynprio_meter_was_silent(const struct dynprio_meter *meter, u64 now)
+{
+	return unlikely(now - meter->last_ns > DYNPRIO_SILENCE_NS);
+}
+
 /* Call before dynprio_meter_arrival() if no packet is waiting. */
 static inline void dynprio_meter_found_empty(struct dynprio_meter *meter, u64 now)
 {
-	if (unlikely(now - meter->last_ns > DYNPRIO_SILENCE_NS))
+	if (dynprio_meter_was_silent(meter, now))
 		dynprio_meter_silence(meter, now);
 	meter->found_empty++;
 }

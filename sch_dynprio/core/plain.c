@@ -29,3 +29,10 @@ void dynprio_plain_redraw(struct dynprio_sched *sched, u64 now)
 	}
 	sched->lines_until_ns = oldest_ns + HORIZON_NS;
 }
+
+/* The end of dynprio_plain_push() after a silence. Inline, it would cost every packet registers. */
+void dynprio_plain_resume(struct dynprio_sched *sched, u32 len, u64 now)
+{
+	dynprio_wake(sched, now);
+	dynprio_meter_count(&sched->meter, len, now);
+}

@@ -22,6 +22,7 @@
 
 bool dynprio_is_plain(const struct dynprio_config *cfg);
 void dynprio_plain_redraw(struct dynprio_sched *sched, u64 now);
+void dynprio_plain_resume(struct dynprio_sched *sched, u32 len, u64 now);
 
 static __always_inline void dynprio_line_draw(struct dynprio_line *line,
 					      const struct dynprio_class *cl, u32 index)
@@ -53,6 +54,10 @@ static __always_inline void dynprio_plain_push(struct dynprio_sched *sched,
 		cl->oldest_ns = now;
 		dynprio_line_draw(&sched->line[index], cl, index);
 		sched->backlogged |= cl->bit;
+		if (idle && dynprio_meter_was_silent(&sched->meter, now)) {
+			dynprio_plain_resume(sched, len, now);
+			return;
+		}
 		if (idle)
 			dynprio_wake(sched, now);
 	}
