@@ -36,4 +36,4 @@ check-long: ## sanitizers, fuzzing, churn and every supported kernel; takes hour
 
 .PHONY: objects
 objects: $(call objects,sch_dynprio/core/*.c $(filter-out selftests/bench/loop.c, \
-	$(shell find tc selftests -name '*.c')))
+	$(shell find tc selftests scripts -name '*.c')))

@@ -13,7 +13,7 @@ LIBRARY := $(OBJ)/libdynprio.a
 PLUGIN := tc/plugin/q_dynprio.so
 TOOLS := $(PLUGIN)
 
-include $(wildcard tc/dynprioctl/*.mk)
+include tc/dynprioctl/dynprioctl.mk
 
 .PHONY: tools plugin
 tools: $(TOOLS) ## build only the user-space parts

@@ -20,7 +20,8 @@ static unsigned int trials = 150;
 module_param(trials, uint, 0);
 
 /* Runs @check under each of the configurations that @wish makes and the core accepts. */
-static void for_any(struct kunit *test, void (*wish)(struct trial *t), void (*check)(struct trial *t))
+static void for_any(struct kunit *test, void (*wish)(struct trial *t),
+		    void (*check)(struct trial *t))
 {
 	struct trial *t = test->priv;
 	u32 done = 0;
@@ -94,7 +95,8 @@ static void conserves(struct trial *t)
 	exercise(t, enter, ledger);
 	KUNIT_ASSERT_EQ(test, t->sched.backlogged, 0);
 	for (i = 0; i < t->cfg.classes; i++) {
-		u64 longest_us = min_t(u64, DIV_ROUND_CLOSEST_ULL(ledger[i].longest_ns, 1000), U32_MAX);
+		u64 longest_us =
+			min_t(u64, DIV_ROUND_CLOSEST_ULL(ledger[i].longest_ns, 1000), U32_MAX);
 
 		dynprio_class_report(&t->sched, i, t->now, &class);
 		KUNIT_ASSERT_EQ(test, class.sent_packets, ledger[i].sent);

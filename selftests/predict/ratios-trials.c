@@ -117,7 +117,8 @@ static u64 count(const struct cli_args *args, int flag, const char *otherwise, s
 
 static int by_value(const void *a, const void *b)
 {
-	return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+	return (*(const double *)a > *(const double *)b) -
+	       (*(const double *)a < *(const double *)b);
 }
 
 static int run(const struct cli_args *args)

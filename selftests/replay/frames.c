@@ -166,7 +166,9 @@ static void check_examples(void)
 /* Values that lead the parser deeper. */
 static u8 random_byte(void)
 {
-	static const u8 telling[] = { 0, 4, 6, 8, 17, 41, 43, 47, 58, 0x45, 0x4f, 0x60, 0x81, 0xff };
+	static const u8 telling[] = {
+		0, 4, 6, 8, 17, 41, 43, 47, 58, 0x45, 0x4f, 0x60, 0x81, 0xff,
+	};
 
 	return random() % 2 ? telling[random() % ARRAY_SIZE(telling)] : random();
 }
@@ -211,7 +213,8 @@ int main(int argc, char **argv)
 		size[i] = unhex(examples[i].hex, bytes[i]);
 	for (rounds = atol(argv[2]); rounds && !failures; rounds--) {
 		i = random() % ARRAY_SIZE(examples);
-		fuzz_once(bytes[i], size[i], random() % 8 ? examples[i].link : random() % FRAME_LINKS);
+		fuzz_once(bytes[i], size[i],
+			  random() % 8 ? examples[i].link : random() % FRAME_LINKS);
 	}
 	return failures != 0;
 }

@@ -116,7 +116,8 @@ static uint8_t *relink(uint8_t *frame)
 	case LINK_RAW:
 		return payload;
 	case LINK_SLL:
-		return memcpy(payload - 16, (uint8_t[16]){ 0, 4, 0, 1, 0, 6, [14] = high, low }, 16);
+		return memcpy(payload - 16, (uint8_t[16]){ 0, 4, 0, 1, 0, 6, [14] = high, low },
+			      16);
 	case LINK_SLL2:
 		return memcpy(payload - 20, (uint8_t[20]){ high, low, [7] = 2, 0, 1, 4, 6 }, 20);
 	case LINK_NULL:

@@ -113,7 +113,8 @@ void odd_frame(struct frame *frame)
 bool send_frame(int sender, const struct frame *frame)
 {
 	struct virtio_net_hdr offload = { .hdr_len = frame->linear };
-	struct iovec parts[] = { { &offload, sizeof(offload) }, { (void *)frame->data, frame->len } };
+	struct iovec parts[] = { { &offload, sizeof(offload) },
+				 { (void *)frame->data, frame->len } };
 	struct msghdr msg = { .msg_iov = parts, .msg_iovlen = ARRAY_SIZE(parts) };
 
 	if (frame->segment) {

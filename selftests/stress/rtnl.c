@@ -52,7 +52,8 @@ int talk(struct nlmsghdr *request, mnl_cb_t reader, void *data)
 	if (mnl_socket_sendto(rtnl, request, request->nlmsg_len) < 0)
 		return -errno;
 	while ((len = recv(mnl_socket_get_fd(rtnl), buffer, sizeof(buffer), MSG_DONTWAIT)) > 0) {
-		for (msg = (void *)buffer; mnl_nlmsg_ok(msg, len); msg = mnl_nlmsg_next(msg, &len)) {
+		for (msg = (void *)buffer; mnl_nlmsg_ok(msg, len);
+		     msg = mnl_nlmsg_next(msg, &len)) {
 			if (msg->nlmsg_seq != request->nlmsg_seq)
 				continue;
 			if (msg->nlmsg_type == NLMSG_ERROR)

@@ -49,7 +49,9 @@ static uint8_t *put_ipv4(uint8_t *ip, const uint8_t *end, uint8_t tos, uint8_t p
 
 static uint8_t *put_ipv6(uint8_t *ip, const uint8_t *end, uint8_t tos, uint8_t protocol)
 {
-	static const uint8_t header[40] = { [7] = 255, [8] = 0xfd, [23] = 1, [24] = 0xfd, [39] = 2 };
+	static const uint8_t header[40] = {
+		[7] = 255, [8] = 0xfd, [23] = 1, [24] = 0xfd, [39] = 2,
+	};
 
 	memcpy(ip, header, sizeof(header));
 	put16(ip, 0x6000 | tos << 4);

@@ -157,7 +157,8 @@ s64 cli_number(const char *flag, const char *text, enum dynprio_unit unit, s64 m
 		cli_refuse("%s needs %s, not \"%.40s\"", flag, dynprio_unit_name(unit), text);
 	if (value < min || value > max)
 		cli_refuse("%s must be from %s to %s, not \"%.40s\"", flag,
-			   dynprio_number_text(min, unit).s, dynprio_number_text(max, unit).s, text);
+			   dynprio_number_text(min, unit).s, dynprio_number_text(max, unit).s,
+			   text);
 	return value;
 }
 

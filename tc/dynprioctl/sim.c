@@ -43,7 +43,8 @@ struct sim *sim_new(const struct dynprio_config *cfg, sim_callback *callback, vo
 		dynprio_flows_init(classes[i].flows);
 	}
 	sim->sched.classes = classes;
-	dynprio_sched_configure(&sim->sched, cfg, dynprio_wire_len(cfg, ETH_FRAME_LEN, ETH_HLEN), 0);
+	dynprio_sched_configure(&sim->sched, cfg, dynprio_wire_len(cfg, ETH_FRAME_LEN, ETH_HLEN),
+				0);
 	sim->memlimit = dynprio_config_memlimit(cfg);
 	sim->callback = callback;
 	sim->context = context;
@@ -150,7 +151,8 @@ u32 sim_dequeue(struct sim *sim, u64 now)
 		wait_ns = now - node->arrival_ns;
 		len = node->len;
 		if (likely(!dynprio_is_late(sched, turn.cl, wait_ns))) {
-			dynprio_sent(sched, &turn, len, packet_of(node)->arrival.size, wait_ns, now);
+			dynprio_sent(sched, &turn, len, packet_of(node)->arrival.size, wait_ns,
+				     now);
 			release(sim, node, SIM_SENT);
 			return len;
 		}

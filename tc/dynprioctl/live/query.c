@@ -181,7 +181,8 @@ static int attempt(int ifindex, struct live_list *list)
 	if (mnl_socket_bind(nl, 0, MNL_SOCKET_AUTOPID))
 		err = -errno;
 	else
-		err = run_dump(nl, RTM_GETQDISC, ifindex, on_qdisc, &dump) ?: read_classes(nl, list);
+		err = run_dump(nl, RTM_GETQDISC, ifindex, on_qdisc, &dump) ?:
+		      read_classes(nl, list);
 	mnl_socket_close(nl);
 	if (err)
 		live_list_free(list);

@@ -180,7 +180,8 @@ static void from_capture(const struct cli_args *args, const char *wish_flag, u32
 		source->packets += seen[i].packets;
 		class->load = seen[i].len_sum / capacity;
 		class->size = seen[i].len_sum / seen[i].packets;
-		class->size_cv2 = fmax(seen[i].len_square_sum / seen[i].len_sum / class->size - 1, 0);
+		class->size_cv2 =
+			fmax(seen[i].len_square_sum / seen[i].len_sum / class->size - 1, 0);
 	}
 	if (traffic_load(traffic) >= 1)
 		cli_refuse("the capture's loads sum to %.3g at this rate: a plan needs less than 1",

@@ -88,7 +88,8 @@ static bool lane_formula(struct work *w)
 
 	w->rule = "short packets first (da Silva and deMercado)";
 	w->a->threshold = automatic ? lane_best_threshold(traffic) : cfg->threshold;
-	long_us = lane_waits(traffic, &w->queue, w->a->threshold + (automatic ? 0 : 0.5), w->wait_us);
+	long_us =
+		lane_waits(traffic, &w->queue, w->a->threshold + (automatic ? 0 : 0.5), w->wait_us);
 	if (automatic)
 		approximate(w->a, cfg->window >= 256 && traffic_load(traffic) <= 0.95 &&
 			    cfg->classes == 1 && traffic->class->size_cv2 <= 2 &&
@@ -126,7 +127,8 @@ static bool lines_cross(const struct line *lines, u32 count)
 
 	for (i = 0; i < count; i++)
 		for (j = 0; j < count; j++)
-			if (lines[i].start_us > lines[j].start_us && lines[i].slope < lines[j].slope)
+			if (lines[i].start_us > lines[j].start_us &&
+			    lines[i].slope < lines[j].slope)
 				return true;
 	return false;
 }

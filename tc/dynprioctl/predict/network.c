@@ -160,8 +160,8 @@ static void start_next(struct run *run, u32 channel, double now_ns)
 {
 	run->event_ns[channel] = INFINITY;
 	if (sim_dequeue(run->sim[channel], now_ns))
-		run->event_ns[channel] = now_ns + (double)run->sending[channel].size * NSEC_PER_SEC /
-						  run->q->network.rate[channel];
+		run->event_ns[channel] = now_ns + (double)run->sending[channel].size *
+					 NSEC_PER_SEC / run->q->network.rate[channel];
 }
 
 static void forward(struct run *run, union message message, double now_ns)

@@ -109,8 +109,9 @@ static void check_flags(const struct cli_args *args)
 	traffic_exclude(args, FLAG_CLASS_LIMIT, other_links);
 	traffic_exclude(args, FLAG_QUANTUM, not_plain | BIT(FLAG_SIZE_CV2) | BIT(FLAG_LENGTHS) |
 					    BIT(FLAG_FLOWS) | BIT(FLAG_CHANNELS));
-	traffic_exclude(args, FLAG_CHANNELS, not_plain | BIT(FLAG_RATE) | BIT(FLAG_LOADS) |
-					     BIT(FLAG_STATIONS) | BIT(FLAG_WALK) | BIT(FLAG_WALK_CV2));
+	traffic_exclude(args, FLAG_CHANNELS,
+			not_plain | BIT(FLAG_RATE) | BIT(FLAG_LOADS) | BIT(FLAG_STATIONS) |
+				BIT(FLAG_WALK) | BIT(FLAG_WALK_CV2));
 	if (!args->value[FLAG_CHANNELS] != !args->value[FLAG_ROUTES])
 		cli_refuse("--channels and --routes need each other");
 	if (args->value[FLAG_QUANTUM] && args->argc)
@@ -165,7 +166,8 @@ static void copy_baseline(const struct answer *fifo, bool simulated, struct answ
 	u32 i;
 
 	for (i = 0; i < fifo->rows; i++) {
-		a->row[i].fifo_wait_us = simulated ? fifo->row[i].wait_us : fifo->row[i].fifo_wait_us;
+		a->row[i].fifo_wait_us = simulated ? fifo->row[i].wait_us :
+						     fifo->row[i].fifo_wait_us;
 		a->row[i].rough_wait_us = fifo->row[i].rough_wait_us;
 	}
 	a->all.fifo_wait_us = simulated ? fifo->all.wait_us : fifo->all.fifo_wait_us;
@@ -198,7 +200,9 @@ static int predict(const struct cli_args *args)
 	bool found;
 
 	read_question(args, &q);
-	solver = q.network.channels ? &network_solver : q.quantum ? &round_robin_solver : &link_solver;
+	solver = q.network.channels ? &network_solver :
+		 q.quantum	    ? &round_robin_solver :
+				      &link_solver;
 
 	found = solver->formula(&q, &a);
 	if (insist && !found)

@@ -108,7 +108,8 @@ static u32 collect_notes(const struct question *q, const struct answer *a, const
 	if (cfg->overhead != DYNPRIO_OVERHEAD_RAW || cfg->mpu || cfg->framing)
 		notes[count++] = "Lengths and loads are taken as charged, with any overhead already in them.";
 	if (is_one_link(q) && !question_is_bounded(q) &&
-	    10 * a->all.wait_us / USEC_PER_SEC * traffic->rate / traffic_mean_size(traffic) > cfg->limit)
+	    10 * a->all.wait_us / USEC_PER_SEC * traffic->rate / traffic_mean_size(traffic) >
+		    cfg->limit)
 		notes[count++] = "The buffer is taken to have no end, but the default one would fill: name a \"limit\".";
 	return count;
 }

@@ -147,7 +147,8 @@ void round_robin_simulate(const struct question *q, struct answer *a)
 		batches_sent(&batches, ROW_ALL, message.waited * m.quantum_us * NSEC_PER_USEC);
 		for (i = 0; i < rows; i++)
 			if (quanta[i] == message.sent)
-				batches_sent(&batches, i, message.waited * m.quantum_us * NSEC_PER_USEC);
+				batches_sent(&batches, i,
+					     message.waited * m.quantum_us * NSEC_PER_USEC);
 	}
 	batches_answer(&batches, rows, a);
 	sim_free(sim);

@@ -99,7 +99,8 @@ static void arrive(struct run *run)
 		.tag = tag.bits,
 		.len = whole_bytes(size),
 		.size = whole_bytes(size),
-		.hash = random_below(&run->random, run->traffic->flows) * DYNPRIO_MAX_CLASSES + class + 1,
+		.hash = random_below(&run->random, run->traffic->flows) * DYNPRIO_MAX_CLASSES +
+			class + 1,
 		.class = class,
 	};
 
@@ -269,7 +270,8 @@ static struct traffic_ring absences(const struct question *q)
 	if (q->traffic.fifo_wait_us <= own_us)
 		cli_refuse("--fifo-wait cannot be simulated: a link of our own would already give %s",
 			   dynprio_delay_text(own_us).s);
-	return (struct traffic_ring){ .stations = 1, .walk_us = 2 * (q->traffic.fifo_wait_us - own_us) };
+	return (struct traffic_ring){ .stations = 1,
+				      .walk_us = 2 * (q->traffic.fifo_wait_us - own_us) };
 }
 
 static void start(struct run *run, const struct question *q)

@@ -50,7 +50,8 @@ char *traffic_next_pair(const char *flag, const char *form, char **rest, char **
 /* Bytes per second, or 0 if neither --rate nor @bandwidth gives it. */
 u64 traffic_read_rate(const struct cli_args *args, u64 bandwidth)
 {
-	u64 rate = number(args, FLAG_RATE, UNIT_RATE, DYNPRIO_MIN_RATE, DYNPRIO_MAX_RATE, bandwidth);
+	u64 rate =
+		number(args, FLAG_RATE, UNIT_RATE, DYNPRIO_MIN_RATE, DYNPRIO_MAX_RATE, bandwidth);
 
 	if (bandwidth && rate != bandwidth)
 		cli_refuse("--rate %s contradicts \"bandwidth %s\"", args->value[FLAG_RATE],
@@ -208,7 +209,8 @@ double traffic_load(const struct traffic *traffic)
 /* With that of a ring's other stations. */
 double traffic_link_load(const struct traffic *traffic)
 {
-	double load = traffic_load(traffic) * (traffic->ring.symmetric ? traffic->ring.stations : 1);
+	double load =
+		traffic_load(traffic) * (traffic->ring.symmetric ? traffic->ring.stations : 1);
 
 	return fabs(load - 1) < 1e-12 ? 1 : load;
 }

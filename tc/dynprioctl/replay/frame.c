@@ -148,7 +148,8 @@ static u32 read_transport(struct reader *r, u32 at, struct flow *flow)
 		flow->port[1] = get(r, at + 2, 2);
 	}
 	if (flow->protocol == IPPROTO_TCP)
-		return at + max_t(u32, TCP_HLEN, at + 12 < r->captured ? r->data[at + 12] >> 4 << 2 : 0);
+		return at +
+		       max_t(u32, TCP_HLEN, at + 12 < r->captured ? r->data[at + 12] >> 4 << 2 : 0);
 	return flow->protocol == IPPROTO_UDP ? at + UDP_HLEN : 0;
 }
 
