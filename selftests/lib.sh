@@ -41,6 +41,18 @@ root() {
 qdisc() { root dynprio "$@"; }
 change() { tc qdisc change dev dp0 root handle 1: dynprio "$@"; }
 
+# as_default COMMAND...: with dynprio as default_qdisc. That setting is the whole
+# machine's, so only a guest's may be changed.
+as_default() {
+	local setting=/proc/sys/net/core/default_qdisc was
+
+	must test -n "${DYNPRIO_GUEST:-}"
+	was=$(nsenter -t 1 -n cat $setting)
+	must nsenter -t 1 -n sh -c "echo dynprio >$setting"
+	must "$@"
+	must nsenter -t 1 -n sh -c "echo $was >$setting"
+}
+
 # play ARGUMENT...: runs `traffic`, for ${R[STREAM.KEY]}.
 play() { collect R traffic "$@"; }
 

@@ -24,7 +24,8 @@ for flags in {,--pcapng\ }{,--big-endian\ }{,--nano\ }"--snap 66" \
 	mkcapture $flags "${streams[@]}" <mix.csv >other
 	is "the same with $flags" "$(result other; cat warnings)" "$wanted"
 done
-mkcapture 46:vlan+ipv4 34:qinq+ipv6 0 <mix.csv >other
+awk -F , -v OFS=, 'NR > 1 && $4 < 2 { $2 += 4 * ($4 + 1) } 1' mix.csv |
+	mkcapture 46:vlan+ipv4 34:qinq+ipv6 0 >other
 is "the same with VLAN and QinQ" "$(result other)" "$wanted"
 gzip -k mix.pcap
 is "the same with gzip" "$(result mix.pcap.gz)" "$wanted"
@@ -37,7 +38,7 @@ is "nanoseconds are kept" "${J[total.max_delay_us]}" 0.75
 
 run mix.pcap "${link[@]}" --filter "ip6 and udp"
 is "--filter" "$(figures "" total.sent_packets capture.{filtered_out,packets})" \
-	"${R[b.sent]} $((1000 - R[b.sent])) 1000"
+	"${R[b.sent]} $((1000 - ${R[b.sent]})) 1000"
 mkcapture --snap 20 "${streams[@]}" <mix.csv >short.pcap
 is "a snap length of 20 still gives classes and lengths" \
 	"$(result short.pcap fifo short off)" "$(result mix.pcap fifo short off)"

@@ -10,12 +10,12 @@ waits=(sent_packets drops late mean_delay_us max_delay_us)
 
 # Three long packets, then a short one marked EF, which goes at 1000 us or at 3000 us.
 csv 0,1000,1 1,1000,1 2,1000,1 500,100,2,1 | mkcapture 0 46 >four.pcap
-run four.pcap bandwidth 8mbit edf 2ms 2050us fifo short off
+run four.pcap bandwidth 8mbit edf 1ms 2050us fifo short off
 is "the urgent packet waits for one other" "$(figures classes.0. "${waits[@]}")" "1 0 0 500 500"
 is "the others wait for it" "$(figures classes.1. "${waits[@]}")" "3 0 1 1065.667 2098"
 is "in FIFO it waits for all, and is late" "$(figures vs.classes.0. "${waits[@]}")" "1 0 1 2500 2500"
 is "load and utilization" "$(figures "" offered_load utilization capture.duration_us)" "6.2 1 500"
-run four.pcap bandwidth 8mbit edf 2ms 2050us late drop fifo short off
+run four.pcap bandwidth 8mbit edf 1ms 2050us late drop fifo short off
 is "late drop" "$(figures classes.1. "${waits[@]}")" "2 1 1 549.5 1099"
 
 run four.pcap bandwidth 8mbit overhead 114 besteffort fifo short off
@@ -47,14 +47,14 @@ for percent in 50 99; do
 		"$(sed -n "$((400 * percent))p" sorted)" 1
 done
 
+offered() { echo $((${J[$1sent_packets]} + ${J[$1drops]})); }
+
 for options in "" "limit 50 discard tail" "edf 1ms 2ms 3ms 4ms late drop" "ratios 1 2 4 8 ingress" \
 	       "weights 1 2 3 4 fifo memlimit 20kb"; do
 	run mix.pcap bandwidth 2mbit "$options"
 	holds "overload, ${options:-defaults}: both sides drop" \
 		"${J[total.drops]} > 0 && ${J[vs.total.drops]} > 0"
-	is "and every packet is sent or dropped" \
-		"$((J[total.sent_packets] + J[total.drops])) $((J[vs.total.sent_packets] + J[vs.total.drops]))" \
-		"40000 40000"
+	is "and every packet is sent or dropped" "$(offered total.) $(offered vs.total.)" "40000 40000"
 done
 
 # TCP with 54 bytes of headers: three full segments and one of 100 bytes.
@@ -68,7 +68,7 @@ is "--mtu splits it, and voice waits for one segment" \
 run gso.pcap bandwidth 8mbit overhead 38 no-split-gso --mtu 1500
 is "left whole, each segment has its overhead" "${J[classes.0.max_delay_us]}" $((4696 + 4 * 24 - 10))
 
-text=$(replay four.pcap bandwidth 8mbit edf 2ms 2050us fifo short off | tr -s ' ')
+text=$(replay four.pcap bandwidth 8mbit edf 1ms 2050us fifo short off | tr -s ' ')
 has "the table has a row for each side" "$text" \
 	$':1 dynprio 1 0 0 500us 500us 500us 500us\n FIFO 1 0 1 2.5ms 2.5ms 2.5ms 2.5ms'
 has "it says what is left out" "$text" "do not react to delay or loss, so CoDel is left out"

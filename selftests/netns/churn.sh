@@ -12,7 +12,7 @@ holds "no stall, and the counters add up" "${R[operations]} >= $operations"
 holds "most audits found a backlog" "${R[audits_with_backlog]} > ${R[audits]} / 2"
 
 if [ -n "${DYNPRIO_GUEST:-}" ]; then
-	qdisc
+	qdisc diffserv4
 	refuses "the module cannot be unloaded while in use" "in use" rmmod sch_dynprio
 	must tc qdisc del dev dp0 root
 	run_stress reload "$unloads" "$SEED"

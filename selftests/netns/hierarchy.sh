@@ -97,12 +97,8 @@ timed near "below mq, the rate is for each instance" "${R[p.throughput_bps]}" 4e
 is "below mq, each counts its own" \
 	"$((${S[1.classes.2.sent_packets]} + ${S[2.classes.2.sent_packets]})) ${S[0.qlen]} ${S[0.backlog]}" "${S[0.packets]} 0 0"
 
-# The setting is the whole machine's, so only a guest's may be changed.
 if [ -n "${DYNPRIO_GUEST:-}" ]; then
-	default() { nsenter -t 1 -n sh -c "echo $1 >/proc/sys/net/core/default_qdisc"; }
-	default dynprio
-	root mq
-	default fq_codel
+	as_default root mq
 	play p,arrivals=burst,count=20,flows=64,priority=1
 	stats
 	is "as default_qdisc" "${S[1.kind]} $((${S[1.classes.2.sent_packets]} + ${S[2.classes.2.sent_packets]}))" '"dynprio" 20'

@@ -62,15 +62,10 @@ is "under mq, each queue has its own classes, over several netlink messages" \
 	"$(awk -F '"' '/_count/ { n[$(NF - 3)]++ } END { for (i = 1; i <= 8; i++) printf "%d ", n["1:" i] }' \
 		"$TMP/metrics")" "2 4 6 8 10 12 14 16 "
 
-# default_qdisc is not private to a namespace, so this is only for the guest.
 if [ -n "${DYNPRIO_GUEST:-}" ]; then
-	default=(nsenter -t 1 -n sysctl -q net.core.default_qdisc)
-	was=$("${default[@]}" -n)
 	must ip link add many numtxqueues 4 type dummy
 	must ip link set many up
-	must "${default[@]}=dynprio"
-	tc qdisc add dev many root handle 1: mq
-	must "${default[@]}=$was"
+	as_default tc qdisc add dev many root handle 1: mq
 	traffic --tx many --rx many --packets 200 --linger 0.1 a,pps=1000,flows=7 >/dev/null
 	stats many
 	dynprioctl metrics many >"$TMP/metrics"

@@ -43,6 +43,7 @@ worst_error() {
 }
 
 # formula_error: of the last formula's waits, against the last simulation's.
+# shellcheck disable=SC2120 # the allowance is optional
 formula_error() { worst_error "$(column F mean_delay_us)" "$(column M mean_delay_us)" "$@"; }
 
 # agrees DESCRIPTION GOT WANTED PERCENT: two lists.

@@ -6,6 +6,7 @@
 . "$(dirname "${BASH_SOURCE[0]}")/../tap.sh"
 cd "$TMP" || exit
 export ASAN_OPTIONS=exitcode=99 UBSAN_OPTIONS=exitcode=99
+# shellcheck disable=SC2034 # the tests read them
 declare -A J R
 
 replay() { dynprioctl-sanitized replay "$@"; }

@@ -85,7 +85,7 @@ static void put_file_header(void)
 	put_halves(link_type, 0);
 	PUT32(snap);
 	put_halves(9, 1);
-	put_bytes((uint8_t[4]){ nano ? 9 : 6 }, 4);
+	put_bytes((uint8_t[4]) { nano ? 9 : 6 }, 4);
 	PUT32(0, 32);
 }
 
@@ -110,16 +110,17 @@ static void put_record(int64_t time_ns, const uint8_t *frame, uint32_t len)
 static uint8_t *relink(uint8_t *frame)
 {
 	uint8_t *payload = frame + ETHERNET_LEN, high = frame[12], low = frame[13];
+	uint8_t sll[16] = { 0, 4, 0, 1, 0, 6, [14] = high, low };
+	uint8_t sll2[20] = { high, low, [7] = 2, 0, 1, 4, 6 };
 	uint8_t family[4] = {};
 
 	switch (link_type) {
 	case LINK_RAW:
 		return payload;
 	case LINK_SLL:
-		return memcpy(payload - 16, (uint8_t[16]){ 0, 4, 0, 1, 0, 6, [14] = high, low },
-			      16);
+		return memcpy(payload - 16, sll, sizeof(sll));
 	case LINK_SLL2:
-		return memcpy(payload - 20, (uint8_t[20]){ high, low, [7] = 2, 0, 1, 4, 6 }, 20);
+		return memcpy(payload - 20, sll2, sizeof(sll2));
 	case LINK_NULL:
 	case LINK_LOOP:
 		family[big_endian || link_type == LINK_LOOP ? 3 : 0] = high == 0x86 ? 24 : 2;

@@ -39,6 +39,9 @@ struct cli_command {
 	int (*run)(const struct cli_args *args);
 };
 
+extern const struct cli_command predict_command, plan_command;
+extern const struct cli_command replay_command, top_command, metrics_command;
+
 int cli_run(const struct cli_command *command, int argc, char **argv);
 
 /* Each prints one line on standard error. */

@@ -6,9 +6,6 @@
 #include "cli.h"
 #include "version.h"
 
-extern const struct cli_command predict_command, plan_command;
-extern const struct cli_command replay_command, top_command, metrics_command;
-
 static const struct cli_command *const commands[] = {
 	&predict_command,
 	&plan_command,

@@ -179,8 +179,8 @@ void view_tables(FILE *out, const struct sample *before, const struct sample *no
 
 void view_plain_heading(FILE *out)
 {
-	fputs("time device handle parent utilization threshold class rate_bps packets_per_s "
-	      "backlog_packets drops marks late recent_p50_us recent_p99_us\n", out);
+	fputs("time device handle parent utilization threshold class rate_bps packets_per_s ", out);
+	fputs("backlog_packets drops marks late recent_p50_us recent_p99_us\n", out);
 }
 
 void view_plain(FILE *out, const struct sample *before, const struct sample *now)
