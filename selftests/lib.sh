@@ -98,6 +98,9 @@ timed() {
 	if exact_time; then "$@"; else skip "$2" "needs the guest's exact clock"; fi
 }
 
+# many COUNT: a sample that only timed checks need at its full size.
+many() { if exact_time; then echo "$1"; else echo $(($1 / 10)); fi; }
+
 # have KIND...: whether the kernel has these qdiscs.
 have() {
 	local kind

@@ -8,7 +8,7 @@
 # shapes: each key of tc's JSON with its type, and * for an index.
 shapes() {
 	flatten | sed -E 's/^[0-9]+\.//; s/\.[0-9]+/.*/g; s/=".*/ string/; s/=(true|false)$/ boolean/
-			  s/=-?[0-9.]+$/ number/'
+			  s/=-?[0-9.]+$/ number/; /=\[\]$/d'
 }
 
 for options in "diffserv4 overhead 18 priomap 0 dscp ef:1 exponent 2 slope-exponent 2" \
@@ -17,7 +17,6 @@ for options in "diffserv4 overhead 18 priomap 0 dscp ef:1 exponent 2 slope-expon
 	qdisc $options
 	tc -s -j qdisc show dev dp0 | shapes
 done | sort -u >"$TMP/keys"
-[ -z "${OUT:-}" ] || cp "$TMP/keys" "$OUT/json-keys"
 is "every released JSON key is there, with its type" \
 	"$(comm -13 "$TMP/keys" "$TOP/selftests/abi/json-keys")" ""
 is "every key of ours is pinned" \

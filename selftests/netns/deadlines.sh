@@ -11,11 +11,11 @@ for loads in "0.225 0.225 0.225 0.225" "0.4 0.3 0.1 0.1"; do
 
 	root tbf rate 10mbit burst 1600 limit 10mb
 	must tc qdisc add dev dp0 parent 1:1 handle 2: prio bands 4
-	play "${streams[@]}"
+	play --packets "$(many 20000)" "${streams[@]}"
 	peer=$((${R[all.late]} + ${R[all.lost]}))
 
 	qdisc bandwidth 10mbit fifo short off edf 4ms 10ms 25ms 60ms late drop
-	play "${streams[@]//0x2000/0x1000}"
+	play --packets "$(many 20000)" "${streams[@]//0x2000/0x1000}"
 	timed holds "loads $loads: a third of prio's misses, or fewer" \
 		"${R[all.late]} + ${R[all.lost]} <= $peer / 3 && $peer > 0"
 	stats

@@ -12,7 +12,7 @@ compare() {
 	local c model=() reported=() all='' same=''
 
 	qdisc bandwidth 10mbit fifo short off "${@:2}"
-	play --model "$1" "${streams[@]}"
+	play --packets "$(many 20000)" --model "$1" "${streams[@]}"
 	stats
 	for c in 1 2 3 4; do
 		model+=("abs(${R[c$c.mean_us]} / ${R[c$c.model_us]} - 1) <= 0.03")

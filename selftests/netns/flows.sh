@@ -43,7 +43,7 @@ holds "so does PPPoE, which the kernel cannot mark" "${R[p.marked]} == 0 && ${R[
 
 mapfile -t streams < <(classes flows=32 0.22 0.22 0.22 0.22)
 qdisc bandwidth 10mbit slopes 8 4 2 1 flows short off target 10s interval 100s
-play --model slopes=8:4:2:1 "${streams[@]}"
+play --packets "$(many 20000)" --model slopes=8:4:2:1 "${streams[@]}"
 for c in 1 2 3 4; do
 	timed near "class $c waits as it would under fifo" "${R[c$c.mean_us]}" "${R[c$c.model_us]}" 10
 done

@@ -13,7 +13,7 @@ must ip link set dp1 mtu 30000
 for row in 0.917:0.45:60000 0.75:0.62:20000 0.417:0.82:20000; do
 	IFS=: read -r load share packets <<<"$row"
 	qdisc "${LANE[@]}"
-	play --packets "$packets" "p,load=$load,len=exp:1000,flows=0"
+	play --packets "$(many "$packets")" "p,load=$load,len=exp:1000,flows=0"
 	timed holds "Table 1 at load $load" "abs(${R[all.mean_us]} / ${R[all.fifo_us]} - $share) <= 0.03"
 done
 
@@ -23,7 +23,8 @@ for trace in web tls; do
 		continue
 	fi
 	qdisc "${LANE[@]}"
-	play --best-threshold "p,load=0.9,len=csv:$DYNPRIO_TRACES/$trace.csv,flows=0"
+	play --packets "$(many 20000)" --best-threshold \
+		"p,load=0.9,len=csv:$DYNPRIO_TRACES/$trace.csv,flows=0"
 	timed holds "the lengths of $trace.csv: as good as the best fixed threshold" \
 		"(${R[all.mean_us]} - ${R[all.best_threshold_us]}) / ${R[all.fifo_us]} <= 0.03"
 done

@@ -11,7 +11,7 @@ mapfile -t streams < <(classes "" 0.1 0.2 0.4)
 
 # FIFO's wait here is 1276 us, so conservation leaves 1655 us for class 3.
 qdisc $(dynprioctl plan --rate 10mbit --loads 0.1,0.2,0.4 --lengths $MIX --waits 550us,880us,any)
-play --packets 30000 "${streams[@]}"
+play --packets "$(many 30000)" "${streams[@]}"
 timed near "class 1 waits as asked" "${R[c1.mean_us]}" 550 10
 timed near "class 2 waits as asked" "${R[c2.mean_us]}" 880 10
 timed near "class 3 takes the rest" "${R[c3.mean_us]}" 1655 10
@@ -25,14 +25,14 @@ refuses "--dev without the device" "nowhere" dynprioctl plan --dev nowhere --rat
 
 # The running qdisc has starts and shares, which the plan must undo.
 qdisc bandwidth 10mbit diffserv3 fifo short off limit 5000
-traffic --packets 22000 "${streams[@]}" >/dev/null &
+traffic --packets "$(many 22000)" "${streams[@]}" >/dev/null &
 sleep 0.5
 options=$(dynprioctl plan --dev dp0 --duration 15s --waits 550us,880us,any 2>"$TMP/why")
 wait $!
 note "$options"$'\n'"$(<"$TMP/why")"
 has "a plan from the counters keeps the qdisc's other options" "$options" "limit 5000"
 must change $options
-play --packets 20000 --seed 2 "${streams[@]}"
+play --packets "$(many 20000)" --seed 2 "${streams[@]}"
 timed near "from the counters, class 1 waits as asked" "${R[c1.mean_us]}" 550 10
 timed near "from the counters, class 2 waits as asked" "${R[c2.mean_us]}" 880 10
 finish

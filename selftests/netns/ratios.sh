@@ -36,7 +36,7 @@ holds_ratios "flows, load 0.92"
 
 qdisc bandwidth 10mbit fifo short off ratios 1 2 4 8
 mapfile -t streams < <(classes "" 0.12 0.12 0.12 0.12)
-play --packets 12000 "${streams[@]}"
+play --packets "$(many 12000)" "${streams[@]}"
 stats
 timed is "at load 0.48 they are out of reach" "${S[0.out_of_reach]}" true
 finish

@@ -40,7 +40,7 @@ agree() {
 poisson=("a,dscp=46,load=0.22,flows=16" "b,dscp=34,load=0.22,flows=16"
 	 "c,load=0.22,flows=16" "d,dscp=8,load=0.22,flows=16")
 for options in "fifo" "fifo slopes 8 4 2 1 reorder"; do
-	both "bandwidth 10mbit $options" "46 34 0 8" --packets 6000 "${poisson[@]}"
+	both "bandwidth 10mbit $options" "46 34 0 8" --packets "$(many 6000)" "${poisson[@]}"
 	agree "Poisson, $options"
 done
 

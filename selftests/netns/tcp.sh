@@ -5,8 +5,11 @@
 # shellcheck source=selftests/scenarios.sh
 . "$(dirname "$0")/../scenarios.sh"
 
+# An emulated guest with sanitizers cannot carry the full rate.
+if exact_time; then mbit=20; else mbit=2; fi
+
 for rival in "${RIVALS[@]}"; do
-	beside_cake 20 6 "$rival"
+	beside_cake $mbit 6 "$rival"
 	timed holds "$rival: unmarked TCP keeps its goodput" "$tcp_mbit >= 0.95 * $cake_mbit && $cake_mbit > 10"
 	timed holds "$rival: the EF ping's p99" "$ef_ms <= $cake_ef_ms + 0.3"
 	timed holds "$rival: the unmarked ping's p99" "$plain_ms <= $cake_plain_ms + 0.3"
@@ -14,7 +17,7 @@ for rival in "${RIVALS[@]}"; do
 	[[ $rival != ef-* ]] || timed holds "$rival: the EF ping's p99 is halved" "$ef_ms <= $cake_ef_ms / 2"
 done
 
-wan dynprio bandwidth 20mbit
+wan dynprio bandwidth ${mbit}mbit
 tcp eight 8 0 2 5
 tcp_wait
 timed holds "eight TCP flows share fairly (Jain's index)" \
@@ -22,7 +25,7 @@ timed holds "eight TCP flows share fairly (Jain's index)" \
 
 # Fair queueing shares frames: a flow's part is a ninth, of which TCP's payload is 1448/1514.
 tcp eight 8 0 2 5
-probe --packets 1M --from 2 --to 7 flood,len=1514,arrivals=constant,rate=30M,stop=8
+probe --packets 1M --from 2 --to 7 flood,len=1514,arrivals=constant,rate=$((mbit * 1500))k,stop=8
 tcp_wait
 timed holds "a UDP flood in their class gets one flow's share" \
 	"${R[flood.throughput_bps]} / 1e6 <= 1.05 * $(goodput eight) / 8 * 1514 / 1448"

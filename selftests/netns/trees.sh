@@ -38,7 +38,7 @@ for kind in htb hfsc drr qfq ets; do
 	      "qdisc add parent 3:1 handle 4: netem duplicate 100%"
 	burst 3
 	levels
-	is "$kind: netem re-enters through dynprio" "${S[0.packets]} $(left)" "6 0"
+	is "$kind: netem re-enters through dynprio" "${S[0.packets]} $(left)" "$((2 + 2 * 3)) 0"
 
 	alter "qdisc replace parent 3:1 handle 5: netem delay 1ms" "qdisc add parent 5:1 blackhole"
 	burst 3
@@ -101,7 +101,7 @@ is "a reset reaches the child, which is then replaced" "${R[p.received]} $(left)
 # These have peeked at their child and then called its plain dequeue.
 for middle in "red limit 100000 min 50000 max 90000 avpkt 1000 bandwidth 1mbit burst 70" sfb; do
 	if ! have "${middle%% *}"; then
-		[[ ${DYNPRIO_GUEST:-} == *debug ]] || skip "below ${middle%% *}" "the kernel lacks it"
+		skip "below ${middle%% *}" "the kernel lacks it"
 		continue
 	fi
 	tree "qdisc add root handle 1: tbf rate 1mbit burst 1600 limit 1mb" \

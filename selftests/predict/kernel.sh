@@ -7,11 +7,12 @@
 
 # settle_and_play KEYS LOAD...: at 10 Mbit/s, 20,000 packets and then $MEASURED that count.
 settle_and_play() {
-	local loads=${*:2} streams
+	local loads=${*:2} streams settle
 
+	settle=$(many 20000)
 	mapfile -t streams < <(classes "$@")
-	play --packets $((20000 + ${MEASURED:-20000})) "${streams[@]}" \
-		--from "$(calc "20000 * $MIX_MEAN * 8 / 1e7 / (${loads// /+})")"
+	play --packets $((settle + ${MEASURED:-$settle})) "${streams[@]}" \
+		--from "$(calc "$settle * $MIX_MEAN * 8 / 1e7 / (${loads// /+})")"
 }
 
 # measured KEY COUNT: that figure of streams c1, c2..., as words.

@@ -3,7 +3,6 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "common/format.h"
 #include "stress.h"
 
 /* No test's packet keeps a link this long, even in an emulator on a busy host. */
@@ -15,19 +14,10 @@ static bool is(const struct qdisc *qdisc, const char *kind)
 }
 
 __attribute__((noreturn))
-static void give_up(const struct tree *tree, const char *why)
+static void give_up(const char *why)
 {
-	const struct qdisc *q;
-	struct dynprio_request req;
-
-	for (q = tree->qdisc; q < tree->qdisc + tree->count; q++) {
-		fprintf(stderr, "%s %x parent %x: qlen %d backlog %d drops %u sent %llu memory %llu ",
-			q->kind, q->handle, q->parent, q->qlen, q->backlog, q->drops, q->packets,
-			q->stats.qdisc.memory_used);
-		dynprio_read_options(q->options, is(q, "dynprio") ? q->options_len : 0, &req);
-		dynprio_print_options(stderr, &req);
-		fputc('\n', stderr);
-	}
+	if (system("tc -s qdisc show >&2; tc -s class show dev " DEVICE " >&2"))
+		fputs("tc could not show the tree\n", stderr);
 	die("%s", why);
 }
 
@@ -95,7 +85,7 @@ void audit(struct tree *tree)
 	for (get_tree(tree); fault(tree); get_tree(tree)) {
 		still = departures(tree) == before ? still + 1 : 0;
 		if (still == 2)
-			give_up(tree, fault(tree));
+			give_up(fault(tree));
 		before = departures(tree);
 	}
 }
@@ -107,7 +97,7 @@ static bool await_departure(struct tree *tree)
 
 	while (tree->qdisc->qlen && departures(tree) == before) {
 		if (now_ns() - start_ns > STALL_NS)
-			give_up(tree, "stalled");
+			give_up("stalled");
 		usleep(10000);
 		audit(tree);
 	}

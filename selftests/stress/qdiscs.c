@@ -106,7 +106,11 @@ static void put_peer_options(struct nlmsghdr *msg, const char *kind)
 		mnl_attr_put(msg, TCA_OPTIONS, sizeof(limit), &limit);
 }
 
-/* Gives a qdisc that starts without classes the class :1, and all its traffic. */
+/*
+ * Gives a qdisc that starts without classes the class :1, and all its traffic.
+ * hfsc gets no real-time curve: in Linux 6.12 such a class stalls for good if it
+ * is reset while it has packets, with or without dynprio.
+ */
 static int add_peer_class(const char *kind, u32 handle)
 {
 	struct tc_ratespec rate = { .rate = PEER_RATE, .linklayer = TC_LINKLAYER_ETHERNET };
@@ -119,7 +123,7 @@ static int add_peer_class(const char *kind, u32 handle)
 	if (!strcmp(kind, "htb"))
 		put_option(msg, TCA_HTB_PARMS, sizeof(htb), &htb);
 	else if (!strcmp(kind, "hfsc"))
-		put_option(msg, one_in(2) ? TCA_HFSC_RSC : TCA_HFSC_FSC, sizeof(curve), &curve);
+		put_option(msg, TCA_HFSC_FSC, sizeof(curve), &curve);
 	else if (!strcmp(kind, "drr"))
 		put_option(msg, TCA_DRR_QUANTUM, sizeof(bytes), &bytes);
 	else if (!strcmp(kind, "qfq"))

@@ -10,7 +10,6 @@
 
 #include "stress.h"
 
-#define DEVICE	"dp0"
 #define MTU	9000	/* only frames longer than a page get fragments */
 
 int ifindex;

@@ -14,6 +14,7 @@
 #include "common/attrs.h"
 #include "random.h"
 
+#define DEVICE			"dp0"
 #define HANDLE(major, minor)	((u32)(major) << 16 | (minor))
 #define DYNPRIO			HANDLE(1, 0)	/* the one under test */
 #define PARENT			HANDLE(2, 0)
