@@ -1,26 +1,16 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # Runs sch_dynprio/tests in User Mode Linux: a process, with no network.
-# needs: busybox-static
 # shellcheck source=selftests/tap.sh
 . "$(dirname "$0")/../tap.sh"
 
-kernel=$("$TOP/scripts/kernel" uml) && modules=$("$TOP/scripts/build-module" uml) || exit
-
-cat >"$TMP/init" <<END
-#!/bin/busybox sh
-/bin/busybox insmod "$modules/dynprio_kunit.ko" ${KUNIT_OPTIONS:-}
-/bin/busybox poweroff -f
-END
-chmod +x "$TMP/init"
-
-# UML signals its whole process group as it stops. Having no console, it then prints its log.
-TMPDIR=$TMP timeout 300 setsid -w "$kernel/vmlinuz" mem=256M rootfstype=hostfs ro "init=$TMP/init" \
-	"uml_dir=$TMP" kunit.enable=1 log_buf_len=1M </dev/null >"$TMP/console" 2>&1
+# shellcheck disable=SC2016,SC2086 # the guest's shell expands it; options are words
+"$TOP/scripts/uml" bash -c 'insmod "$DYNPRIO_MODULES/dynprio_kunit.ko" "$@"; dmesg -t' \
+	kunit ${KUNIT_OPTIONS:-} >"$TMP/console" 2>"$TMP/trouble"
+status=$?
 
 said=''
 while IFS= read -r line; do
-	line=${line#<?>}
 	case $line in
 	'    # Subtest: '*) suite=${line##* } said='' ;;
 	'    ok '*) pass "$suite: ${line##* }"; said='' ;;
@@ -30,5 +20,5 @@ while IFS= read -r line; do
 done <"$TMP/console"
 
 is "every case ran" "$tap_count" "$(cat "$TOP"/sch_dynprio/tests/*.c | grep -c 'KUNIT_CASE(')"
-is "the kernel did not warn" "$(grep -A 12 -E 'WARNING|BUG|UBSAN|panic' "$TMP/console")" ""
+if [ $status = 0 ]; then pass "the kernel did not warn"; else fail "the kernel warned" "$(<"$TMP/trouble")"; fi
 finish

@@ -1,9 +1,12 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# A short slice of long/sanitizers.sh: the debug kernel, with two CPUs.
+# A short slice of long/sanitizers.sh. The debug kernel takes too long to build for
+# this, so User Mode Linux brings the sanitizers and the stock kernel a second CPU.
 # shellcheck source=selftests/relay.sh
 . "$(dirname "$0")/../relay.sh"
 
-relay debug env CHURN_OPERATIONS=300 FUZZ_MESSAGES=1000 FUZZ_FRAMES=500 \
-	scripts/sanitize -c 2 selftests/stress/faults.sh selftests/netns/{churn,fuzz}.sh
+relay sanitized scripts/uml env CHURN_OPERATIONS=300 FUZZ_MESSAGES=2000 FUZZ_FRAMES=1000 \
+	selftests/run selftests/stress/faults.sh selftests/netns/{churn,fuzz}.sh selftests/stress/leaks.sh
+relay "2 CPUs" env DYNPRIO_CMDLINE=slub_debug=FZP scripts/guest -c 2 env SEED=2 CHURN_OPERATIONS=300 \
+	selftests/netns/churn.sh
 finish
