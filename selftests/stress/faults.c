@@ -67,12 +67,16 @@ static u32 read_number(const char *path)
 	return atoi(text);
 }
 
-/* Returns whether there was an @nth allocation. */
+/*
+ * Returns whether there was an @nth allocation. Pages are left out of the count:
+ * a slab asks for them now and then, which would shift it from run to run.
+ */
 static bool fail_one(const struct operation *op, u32 nth, int *err)
 {
 	int fd = open("/proc/self/fail-nth", O_RDWR);
 	char text[32];
 
+	write_file(DEBUGFS "fail_page_alloc/min-order", "99");
 	if (write(fd, text, sprintf(text, "%u", nth)) < 0)
 		die("this kernel has no fault injection");
 	*err = op->run();
@@ -89,6 +93,7 @@ static bool run_out_of_pages(const struct operation *op, u32 nth, int *err)
 	char text[32];
 
 	sprintf(text, "%u", nth * PAGE_STEP);
+	write_file(DEBUGFS "fail_page_alloc/min-order", "0");
 	write_file(DEBUGFS "fail_page_alloc/space", text);
 	write_file(DEBUGFS "fail_page_alloc/times", "1000000");
 	if (write(fd, "1", 1) < 0)
@@ -152,7 +157,7 @@ void faults(u32 unused)
 	static const char *const settings[][2] = {
 		{ "failslab/ignore-gfp-wait", "N" }, { "failslab/verbose", "0" },
 		{ "fail_page_alloc/ignore-gfp-wait", "N" }, { "fail_page_alloc/verbose", "0" },
-		{ "fail_page_alloc/ignore-gfp-highmem", "N" }, { "fail_page_alloc/min-order", "0" },
+		{ "fail_page_alloc/ignore-gfp-highmem", "N" },
 		{ "fail_page_alloc/task-filter", "Y" }, { "fail_page_alloc/probability", "100" },
 	};
 	const struct operation *op;

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Asks kmemleak about all that the earlier tests did. It needs the debug kernel.
+# Asks kmemleak about all that the earlier tests did. It needs a kernel with checked.config.
 # shellcheck source=selftests/tap.sh
 . "$(dirname "$0")/../tap.sh"
 

@@ -19,7 +19,7 @@ static const struct {
 	{ "reload", reload, "the same in COUNT rounds, each ended by unloading the module" },
 	{ "netlink", fuzz_netlink, "COUNT malformed or extreme requests" },
 	{ "frames", fuzz_frames, "COUNT malformed frames" },
-	{ "faults", faults, "fail each allocation in turn (the debug kernel only)" },
+	{ "faults", faults, "fail each allocation in turn (needs fault injection)" },
 	{ "flood", flood, "the cost of overload over COUNT flows" },
 	{ "dump", dump_as_version, "a dump as from an older (0), this (1) or a newer (2) module" },
 };
