@@ -14,9 +14,11 @@ if [ -n "${DYNPRIO_GUEST:-}" ]; then
 	at_exit "dmesg -n $console_level"
 	dmesg -n 1
 	dmesg -C
-	# Each graft at the root waits for a grace period.
-	echo 1 >/sys/kernel/rcu_expedited
-	at_exit "echo 0 >/sys/kernel/rcu_expedited"
+	# Each graft at the root waits for a grace period, if there can be several CPUs.
+	if [ -e /sys/kernel/rcu_expedited ]; then
+		echo 1 >/sys/kernel/rcu_expedited
+		at_exit "echo 0 >/sys/kernel/rcu_expedited"
+	fi
 fi
 
 # run_stress ARGUMENT...: for ${R[KEY]}. A fault ends the script, with the kernel's log.
