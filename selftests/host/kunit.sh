@@ -6,7 +6,7 @@
 
 # shellcheck disable=SC2016,SC2086 # the guest's shell expands it; options are words
 "$TOP/scripts/uml" bash -c 'insmod "$DYNPRIO_MODULES/dynprio_kunit.ko" "$@"; dmesg -t' \
-	kunit ${KUNIT_OPTIONS:-} >"$TMP/console" 2>"$TMP/trouble"
+	kunit "seed=${SEED:-1}" ${KUNIT_OPTIONS:-} >"$TMP/console" 2>"$TMP/trouble"
 status=$?
 
 said=''

@@ -5,8 +5,9 @@
 # shellcheck source=selftests/relay.sh
 . "$(dirname "$0")/../relay.sh"
 
-relay sanitized scripts/uml env CHURN_OPERATIONS=300 FUZZ_MESSAGES=2000 FUZZ_FRAMES=1000 \
+SEED=${SEED:-1}
+relay sanitized scripts/uml env "SEED=$SEED" CHURN_OPERATIONS=300 FUZZ_MESSAGES=2000 FUZZ_FRAMES=1000 \
 	selftests/run selftests/stress/faults.sh selftests/netns/{churn,fuzz}.sh selftests/stress/leaks.sh
-relay "2 CPUs" env DYNPRIO_CMDLINE=slub_debug=FZP scripts/guest -c 2 env SEED=2 CHURN_OPERATIONS=300 \
-	selftests/netns/churn.sh
+relay "2 CPUs" env DYNPRIO_CMDLINE=slub_debug=FZP scripts/guest -c 2 env "SEED=$((SEED + 1))" \
+	CHURN_OPERATIONS=300 selftests/netns/churn.sh
 finish

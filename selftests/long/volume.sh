@@ -4,9 +4,10 @@
 # shellcheck source=selftests/relay.sh
 . "$(dirname "$0")/../relay.sh"
 
+export SEED=${SEED:-2}
 relay parser env FUZZ_LINES=1000000 selftests/host/fuzz-parser.sh
-relay core env KUNIT_OPTIONS="trials=3000 seed=${SEED:-2}" selftests/host/kunit.sh
-relay "4 CPUs" scripts/guest -c 4 env "SEED=${SEED:-2}" CHURN_OPERATIONS=10000 CHURN_UNLOADS=20 \
+relay core env KUNIT_OPTIONS=trials=3000 selftests/host/kunit.sh
+relay "4 CPUs" scripts/guest -c 4 env "SEED=$SEED" CHURN_OPERATIONS=10000 CHURN_UNLOADS=20 \
 	FUZZ_MESSAGES=300000 FUZZ_FRAMES=100000 selftests/run selftests/netns/{churn,fuzz}.sh
 relay "100,000 flows" scripts/guest env OVERLOAD_FLOWS=100000 selftests/run selftests/netns/overload.sh
 finish
