@@ -61,6 +61,18 @@ ok "it is removed" dynprio-setup remove dp0
 is "and nothing is left" "$(tc qdisc show)" "$pristine"
 ok "removing twice is no fault" dynprio-setup remove dp0
 
+# The kernel empties a device's queue when its clsact comes or goes.
+backlog
+ok "a reload drops the download" apply "upload = bandwidth 8kbit fifo"
+is "the upload's queue was let out first" "$(sent)" 210
+has "and it has its rate" "$(tc qdisc show dev dp0 root)" "bandwidth 8Kbit"
+play --linger 0.01 --packets 50 up,arrivals=burst,len=1000
+ok "a reload adds a download" apply "upload = bandwidth 8kbit fifo" "download = bandwidth 1mbit"
+is "again no upload packet is lost" "$(sent)" 260
+backlog
+must dynprio-setup remove dp0
+is "nor when both are removed" "$(sent)" 310
+
 must tc qdisc add dev dp0 root handle 7: pfifo
 must tc qdisc add dev dp0 ingress
 must tc filter add dev dp0 ingress pref 5 u32 match u32 1 1 classid :1

@@ -99,6 +99,29 @@ static bool unshape(const char *dev)
 	return run(WORDS("tc", "qdisc", "del", "dev", dev, "root"), NULL);
 }
 
+/*
+ * The kernel empties a device's queue when its clsact comes or goes, so a running
+ * upload is let out first. @verb is "add" or "del".
+ */
+static bool change_clsact(const char *dev, const char *verb)
+{
+	const char *root = ask(WORDS("tc", "qdisc", "show", "dev", dev, "root"));
+	const char *option = root && strstr(root, "qdisc dynprio ") ?
+			     strstr(root, " bandwidth ") : NULL;
+	char rate[32];
+	bool has_rate = option && sscanf(option, " bandwidth %31s", rate) == 1;
+	bool changed;
+
+	if (has_rate)
+		drain(dev);
+	changed = run(WORDS("tc", "qdisc", verb, "dev", dev, "clsact"), NULL);
+	if (has_rate &&
+	    !run(WORDS("tc", "qdisc", "change", "dev", dev, "root", "dynprio", "bandwidth", rate),
+		 NULL))
+		return false;
+	return changed;
+}
+
 static bool unredirect(const char *dev)
 {
 	if (is_redirected(dev) &&
@@ -107,7 +130,7 @@ static bool unredirect(const char *dev)
 	if (says(WORDS("tc", "qdisc", "show", "dev", dev, "ingress"), "qdisc clsact ") &&
 	    is_silent(WORDS("tc", "filter", "show", "dev", dev, "ingress")) &&
 	    is_silent(WORDS("tc", "filter", "show", "dev", dev, "egress")))
-		return run(WORDS("tc", "qdisc", "del", "dev", dev, "clsact"), NULL);
+		return change_clsact(dev, "del");
 	return true;
 }
 
@@ -131,7 +154,7 @@ static bool redirect(const char *dev, const char *ifb)
 	if (is_redirected(dev))
 		return true;
 	if (is_silent(WORDS("tc", "qdisc", "show", "dev", dev, "ingress")) &&
-	    !run(WORDS("tc", "qdisc", "add", "dev", dev, "clsact"), NULL))
+	    !change_clsact(dev, "add"))
 		return false;
 	return run(WORDS("tc", "filter", "add", "dev", dev, "ingress", "pref", REDIRECT_PREF,
 			 "matchall", "action", "mirred", "egress", "redirect", "dev", ifb), NULL);
