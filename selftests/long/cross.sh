@@ -12,7 +12,7 @@ options=(MODULES SMP NET INET IPV6 NET_SCHED NET_CLS NET_CLS_ACT)
 # Only the headers are prepared, so exports are read from the source and not from a build.
 exported() {
 	(cd "$source" && grep -rhoE --include='*.[cS]' 'EXPORT_[A-Z_]*SYMBOL[A-Z_]*\(\w+' \
-		"arch/$1" kernel lib mm net/core net/sched) | cut -d '(' -f 2
+		"arch/$1" kernel lib mm net/{core,netlink,sched}) | cut -d '(' -f 2
 	echo __this_module
 }
 
