@@ -32,9 +32,11 @@ run_stress() {
 	fi
 }
 
+# Linux 6.1's qfq gives that notice as a message and a WARNING line, for tbf as for us.
 finish_quietly() {
-	[ -z "${DYNPRIO_GUEST:-}" ] || is "the kernel did not warn" \
-		"$(dmesg | grep -m 1 -A 60 -E 'WARNING|BUG|UBSAN|INFO: |unregister_netdevice')" ""
+	[ -z "${DYNPRIO_GUEST:-}" ] || is "the kernel did not warn" "$(dmesg |
+		sed '/qfq_dequeue: non-workconserving leaf/,+1 { /WARNING.*sch_qfq/d }' |
+		grep -m 1 -A 60 -E 'WARNING|BUG|UBSAN|INFO: |unregister_netdevice')" ""
 	finish
 }
 
