@@ -56,6 +56,34 @@ as_default() {
 # play ARGUMENT...: runs `traffic`, for ${R[STREAM.KEY]}.
 play() { collect R traffic "$@"; }
 
+# later SECONDS COMMAND...: in the background, that long after dp0 next sends.
+# A guest's clock leaps ahead while it idles over a program's files. So the shell
+# keeps the time itself, and keeps the CPU busy while the command starts.
+later() {
+	local before
+
+	before=$(dp0_counters)
+	(
+		exec {silent}<> <(:)
+		for ((i = 0; i < 10000; i++)); do
+			[ "$(dp0_counters)" = "$before" ] || break
+			read -rt 0.002 -u "$silent"
+		done
+		read -rt "$1" -u "$silent"
+		while kill -0 $$; do :; done &
+		"${@:2}"
+		kill $!
+	) &
+}
+
+dp0_counters() {
+	local name counters
+
+	while read -r name counters; do
+		[[ $name != dp0:* ]] || echo "$name$counters"
+	done </proc/net/dev
+}
+
 # stats [DEV]: tc's JSON, for ${S[0.classes.2.drops]}. The root qdisc is 0.
 # shellcheck disable=SC2120 # DEV is optional
 stats() { collect S flat tc -s -j qdisc show dev "${1:-dp0}"; }

@@ -29,8 +29,8 @@ for trace in web tls; do
 		"(${R[all.mean_us]} - ${R[all.best_threshold_us]}) / ${R[all.fifo_us]} <= 0.03"
 done
 
-# sample NAME SECONDS: keeps the statistics of that long from now.
-sample() { (sleep "$2" && tc -s -j qdisc show dev dp0 >"$TMP/$1") & }
+# sample NAME SECONDS: keeps the statistics of that long into the next traffic.
+sample() { later "$2" tc -s -j qdisc show dev dp0 >"$TMP/$1"; }
 sampled() { collect S flat cat "$TMP/$1"; }
 
 # The paper's thresholds are 1.2 times the mean at load 0.417, and 2.2 at 0.917.

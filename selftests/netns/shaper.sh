@@ -53,10 +53,11 @@ timed holds "it makes no burst and no pause" "${R[all.burst_bytes]} < 1000 && ${
 timed holds "and it takes effect" "${R[all.rate_bps]} > 8.8e6"
 
 qdisc bandwidth 8kbit fifo
-(sleep 0.3 && change bandwidth 100mbit) &
+later 0.3 change bandwidth 100mbit
 play p,len=1514,arrivals=burst,count=5 --linger 2
 wait
-timed holds "a faster rate does not wait out the slow one's slot" "${R[all.span_us]} < 1000000"
+timed holds "a faster rate does not wait out the slow one's slot" \
+	"${R[all.span_us]} > 300000 && ${R[all.span_us]} < 500000"
 
 FLOOD=(--from 0.5 --to 1.5 "p,len=1000,arrivals=constant,rate=30M,stop=1.5")
 qdisc bandwidth 10mbit fifo limit 20 ingress
