@@ -91,7 +91,8 @@ must ip link set dp1 up
 root mq
 must tc qdisc add dev dp0 parent 1:1 handle 2: dynprio bandwidth 1mbit fifo
 must tc qdisc add dev dp0 parent 1:2 handle 3: dynprio bandwidth 3mbit fifo
-play --from 0.1 --to 0.5 p,len=1000,rate=12M,flows=64,stop=0.3
+# The hash that spreads flows over queues differs at each boot. A quarter of them keeps either busy.
+play --from 0.1 --to 0.5 p,len=1000,rate=12M,flows=256,stop=0.5
 stats
 timed near "below mq, the rate is for each instance" "${R[p.throughput_bps]}" 4e6 2
 is "below mq, each counts its own" \
