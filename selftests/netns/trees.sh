@@ -40,7 +40,9 @@ for kind in htb hfsc drr qfq ets; do
 	levels
 	is "$kind: netem re-enters through dynprio" "${S[0.packets]} $(left)" "$((2 + 2 * 3)) 0"
 
-	alter "qdisc replace parent 3:1 handle 5: netem delay 1ms" "qdisc add parent 5:1 blackhole"
+	# Some kernels refuse a second netem while a duplicating one is in the tree.
+	alter "qdisc del parent 3:1" "qdisc add parent 3:1 handle 5: netem delay 1ms" \
+	      "qdisc add parent 5:1 blackhole"
 	burst 3
 	[ $kind = ets ] || alter "filter del parent 2: prio 2" "class del classid 2:1"
 	burst 0 100 q,arrivals=burst,count=2,mark=1
