@@ -56,9 +56,21 @@ as_default() {
 # play ARGUMENT...: runs `traffic`, for ${R[STREAM.KEY]}.
 play() { collect R traffic "$@"; }
 
+# busy COMMAND...: with the CPU never idle. A guest's clock leaps ahead while it
+# idles over a program's files, and a backlog would drain meanwhile.
+busy() {
+	local spinner status=0
+
+	while kill -0 $$; do :; done &
+	spinner=$!
+	"$@" || status=$?
+	kill $spinner
+	wait $spinner 2>/dev/null
+	return $status
+}
+
 # later SECONDS COMMAND...: in the background, that long after dp0 next sends.
-# A guest's clock leaps ahead while it idles over a program's files. So the shell
-# keeps the time itself, and keeps the CPU busy while the command starts.
+# The shell keeps the time itself, as starting `sleep` would let the clock leap.
 later() {
 	local before
 
@@ -70,9 +82,7 @@ later() {
 			read -rt 0.002 -u "$silent"
 		done
 		read -rt "$1" -u "$silent"
-		while kill -0 $$; do :; done &
-		"${@:2}"
-		kill $!
+		busy "${@:2}"
 	) &
 }
 

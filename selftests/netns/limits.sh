@@ -7,6 +7,7 @@
 # The first of the burst leaves at once.
 BURST="flood,len=1000,arrivals=burst,count=100"
 VOICE="voice,dscp=46,len=200,arrivals=burst,count=1"
+play_and_look() { play "$@" && stats; }
 accounted() {
 	stats
 	is "$1: sent plus dropped is what was offered" \
@@ -32,17 +33,17 @@ qdisc bandwidth 1mbit limit 30 target 100s
 play "$BURST" thin,len=1000,arrivals=burst,count=5
 is "the fattest flow pays, not its class" "${R[thin.lost]}" 0
 
-# A 46-byte packet takes up more than 400 bytes.
+# The first packet holds the link for 1.5 s. A 46-byte one takes up more than 400 bytes.
 qdisc bandwidth 8kbit memlimit 64kb
-play --linger 1ms tiny,len=46,arrivals=burst,count=1000 "$VOICE"
-stats
+busy play_and_look --linger 1ms first,len=1500,arrivals=burst,count=1 \
+	tiny,len=46,arrivals=burst,count=1000 "$VOICE"
 holds "memlimit counts truesize" \
 	"${S[0.memory_used]} <= 65536 && ${S[0.memory_used]} > 60000 && ${S[0.qlen]} < 65536 / 400"
 is "and voice is not the one to pay" "${S[0.classes.0.drops]}" 0
 must change limit 5
 stats
 holds "a lowered limit takes effect at once" \
-	"${S[0.qlen]} <= 5 && ${S[0.qlen]} + ${S[0.packets]} + ${S[0.drops]} == 1001"
+	"${S[0.qlen]} <= 5 && ${S[0.qlen]} + ${S[0.packets]} + ${S[0.drops]} == 1002"
 
 # Four intervals of 100 ms, from 4 to 64 MiB.
 for row in 1mbit:4194304 1gbit:50000000 100gbit:67108864; do
@@ -66,8 +67,7 @@ done
 qdisc bandwidth 8mbit fifo besteffort
 play --linger 0.01 p,len=1000,arrivals=burst,count=101
 sleep 10
-play --linger 0.01 p,len=1000,arrivals=burst,count=5
-stats
+busy play_and_look --linger 0.01 p,len=1000,arrivals=burst,count=5
 timed holds "delay figures show all time, and the last few seconds" \
 	"${S[0.classes.0.max_delay_us]} > 99000 && ${S[0.classes.0.recent_max_delay_us]} < 4100 && abs(${S[0.classes.0.recent_mean_delay_us]} - 2000) < 50"
 finish

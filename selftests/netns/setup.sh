@@ -35,8 +35,8 @@ backlog() {
 	play --tx dp1 --rx dp0 --linger 0.01 --packets 50 down,arrivals=burst,len=1000
 }
 
-backlog
-stats
+busy backlog
+busy stats
 holds "packets wait before the reload" "${S[0.qlen]} > 40"
 ok "a reload changes the rates and the classes" \
 	apply "upload = bandwidth 50mbit besteffort" "download = bandwidth 60mbit diffserv3"
