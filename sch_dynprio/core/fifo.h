@@ -6,8 +6,9 @@
  *
  * With `inorder`, a short packet whose flow has a packet in the main queue
  * joins it there. One small table for the whole qdisc counts those packets by
- * flow. Flows that meet in a slot are all held back until it empties, so the
- * table can cost a packet the lane, but can never reorder a flow.
+ * flow, in any slot of the flow's set. If the set is full, flows share a slot,
+ * and all of the set are held back until that empties. So the table can cost a
+ * packet the lane, but can never reorder a flow.
  */
 #ifndef _DYNPRIO_FIFO_H
 #define _DYNPRIO_FIFO_H
@@ -15,6 +16,7 @@
 #include "queue.h"
 
 #define DYNPRIO_ORDER_BITS	7
+#define DYNPRIO_ORDER_WAYS	4	/* slots in a set */
 #define DYNPRIO_ORDER_TAG_BITS	11
 #define DYNPRIO_ORDER_MIXED	0	/* the tag of a slot with several flows */
 
@@ -35,23 +37,47 @@ struct dynprio_fifo {
 	struct dynprio_queue lane;
 };
 
+/* How well a slot suits a flow, from worst to best. */
+enum dynprio_order_fit {
+	DYNPRIO_FIT_TAKEN,
+	DYNPRIO_FIT_MIXED,
+	DYNPRIO_FIT_FREE,
+	DYNPRIO_FIT_OWN,
+};
+
+static inline enum dynprio_order_fit dynprio_order_fit(struct dynprio_order_slot slot, u32 tag)
+{
+	if (!slot.packets)
+		return DYNPRIO_FIT_FREE;
+	if (slot.tag == tag)
+		return DYNPRIO_FIT_OWN;
+	return slot.tag == DYNPRIO_ORDER_MIXED ? DYNPRIO_FIT_MIXED : DYNPRIO_FIT_TAKEN;
+}
+
 /* @hash must be well mixed in its high bits. */
 static inline void dynprio_fifo_push_inorder(struct dynprio_fifo *fifo,
 					     struct dynprio_order *order,
 					     struct dynprio_node *node, bool is_short, u32 hash)
 {
-	u32 index = hash >> (32 - DYNPRIO_ORDER_BITS);
-	u32 tag = hash << DYNPRIO_ORDER_BITS >> (32 - DYNPRIO_ORDER_TAG_BITS);
-	struct dynprio_order_slot *slot = &order->slot[index];
-	bool held = slot->packets && (slot->tag == tag || slot->tag == DYNPRIO_ORDER_MIXED);
+	u32 home = hash >> (32 - DYNPRIO_ORDER_BITS), index = home, way;
+	u32 tag = hash << DYNPRIO_ORDER_BITS >> (32 - DYNPRIO_ORDER_TAG_BITS) ?: 1;
+	enum dynprio_order_fit fit, best = DYNPRIO_FIT_TAKEN;
+	bool held = false;
 
+	for (way = 0; way < DYNPRIO_ORDER_WAYS; way++) {
+		fit = dynprio_order_fit(order->slot[home ^ way], tag);
+		held |= fit == DYNPRIO_FIT_OWN || fit == DYNPRIO_FIT_MIXED;
+		if (fit > best) {
+			best = fit;
+			index = home ^ way;
+		}
+	}
 	if (is_short && !held) {
 		dynprio_queue_push(&fifo->lane, node);
 		return;
 	}
-	if (!held)
-		slot->tag = slot->packets ? DYNPRIO_ORDER_MIXED : tag;
-	slot->packets++;
+	order->slot[index].tag = best >= DYNPRIO_FIT_FREE ? tag : DYNPRIO_ORDER_MIXED;
+	order->slot[index].packets++;
 	node->len |= (index + 1) << DYNPRIO_SLOT_SHIFT;
 	dynprio_queue_push(&fifo->main, node);
 }

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Inside a class: the lane and its threshold, flows, and arrival times. */
+#include <linux/prandom.h>
+
 #include "rig.h"
 
 static struct rig *one_class(struct kunit *test, bool flows, u32 threshold)
@@ -27,6 +29,32 @@ static void a_short_packet_passes_other_flows_only(struct kunit *test)
 		for (n = 0; n < ARRAY_SIZE(order); n++)
 			KUNIT_EXPECT_EQ(test, rig_pop(rig)->id, order[n]);
 	}
+}
+
+/*
+ * A short packet loses the lane if over four flows wait in its set. With 32 flows
+ * in 32 sets, the binomial distribution gives that a chance of 0.3%.
+ */
+static void waiting_flows_rarely_cost_another_the_lane(struct kunit *test)
+{
+	struct dynprio_order *order = kunit_kzalloc(test, sizeof(*order), GFP_KERNEL);
+	struct dynprio_node *node = kunit_kcalloc(test, 33, sizeof(*node), GFP_KERNEL);
+	u32 round, n, held = 0;
+	struct rnd_state rnd;
+
+	KUNIT_ASSERT_TRUE(test, order && node);
+	prandom_seed_state(&rnd, 1);
+	for (round = 0; round < 5000; round++) {
+		struct dynprio_fifo fifo = {};
+
+		for (n = 0; n <= 32; n++)
+			dynprio_fifo_push_inorder(&fifo, order, &node[n], n == 32,
+						  prandom_u32_state(&rnd));
+		held += !fifo.lane.head;
+		for (n = 0; n <= 32; n++)
+			dynprio_fifo_pop(&fifo, order, 0, 0);
+	}
+	KUNIT_EXPECT_LT(test, held, 5000 * 6 / 1000);
 }
 
 /* Half 100 and half 1100 bytes, at load rho: t = 600 + rho * (t - 100) / 2. */
@@ -163,6 +191,7 @@ static void a_flood_does_not_age_its_class_without_bound(struct kunit *test)
 
 static struct kunit_case queues_cases[] = {
 	KUNIT_CASE(a_short_packet_passes_other_flows_only),
+	KUNIT_CASE(waiting_flows_rarely_cost_another_the_lane),
 	KUNIT_CASE(the_threshold_solves_its_equation),
 	KUNIT_CASE(the_longest_packets_are_never_short),
 	KUNIT_CASE(a_hundred_flows_rarely_share),
