@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Inside a class: the lane and its threshold, flows, and arrival times. */
-#include <linux/prandom.h>
-
 #include "rig.h"
 
 static struct rig *one_class(struct kunit *test, bool flows, u32 threshold)
@@ -37,22 +35,16 @@ static void a_short_packet_passes_other_flows_only(struct kunit *test)
  */
 static void waiting_flows_rarely_cost_another_the_lane(struct kunit *test)
 {
-	struct dynprio_order *order = kunit_kzalloc(test, sizeof(*order), GFP_KERNEL);
-	struct dynprio_node *node = kunit_kcalloc(test, 33, sizeof(*node), GFP_KERNEL);
-	u32 round, n, held = 0;
-	struct rnd_state rnd;
+	struct rig *rig = one_class(test, false, 200);
+	u32 trial, n, held = 0;
 
-	KUNIT_ASSERT_TRUE(test, order && node);
-	prandom_seed_state(&rnd, 1);
-	for (round = 0; round < 5000; round++) {
-		struct dynprio_fifo fifo = {};
-
-		for (n = 0; n <= 32; n++)
-			dynprio_fifo_push_inorder(&fifo, order, &node[n], n == 32,
-						  prandom_u32_state(&rnd));
-		held += !fifo.lane.head;
-		for (n = 0; n <= 32; n++)
-			dynprio_fifo_pop(&fifo, order, 0, 0);
+	for (trial = 0; trial < 5000; trial++) {
+		for (n = 0; n < 32; n++)
+			rig_push(rig, 0, 1000, rig_random(rig, 0));
+		rig_push(rig, 0, 100, rig_random(rig, 0));
+		held += !rig->classes[0].fifo.lane.head;
+		for (n = 0; n < 33; n++)
+			rig_pop(rig);
 	}
 	KUNIT_EXPECT_LT(test, held, 5000 * 6 / 1000);
 }
