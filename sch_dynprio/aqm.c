@@ -11,6 +11,9 @@
 /* CoDel takes a signal within this many intervals of the last for the same congestion. */
 #define CODEL_MEMORY		16
 
+/* 18 minutes. Ticks are compared as signed 32-bit numbers. */
+#define MAX_INTERVAL_TICKS	(1U << 30)
+
 /* The core zeroes a new flow's state itself, which is all that this would do. */
 static void codel_vars_init(struct codel_vars *vars) __maybe_unused;
 
@@ -32,7 +35,8 @@ void dynprio_aqm_configure(struct Qdisc *sch)
 	struct dynprio_qdisc *q = qdisc_priv(sch);
 	const struct dynprio_config *cfg = &q->sched.cfg;
 
-	q->interval_ticks = dynprio_ticks((u64)q->sched.interval_us * NSEC_PER_USEC);
+	q->interval_ticks = clamp_t(u32, dynprio_ticks((u64)q->sched.interval_us * NSEC_PER_USEC),
+				    1, MAX_INTERVAL_TICKS);
 	q->ce_threshold_ns = (cfg->ce_threshold_us ?: AUTO_CE_THRESHOLD_US) * NSEC_PER_USEC;
 	q->l4s_mask = cfg->l4s && cfg->ecn ? INET_ECN_ECT_1 : 0;
 	/* Behind the bottleneck a drop wastes the link, so leave each flow more. */
@@ -191,7 +195,7 @@ void dynprio_aqm_signal(struct dynprio_departure *dep)
 	if (dynprio_codel_due(q, flow, dynprio_aqm_above(q, hosts, flow, dep->wait_ns), dep->now)) {
 		/* One signal may only end a short transfer's slow start. A second shows bulk. */
 		if (flow->aqm_dropping ||
-		    ticks - signals->drop_next < CODEL_MEMORY * q->interval_ticks)
+		    ticks - signals->drop_next < CODEL_MEMORY * (u64)q->interval_ticks)
 			dynprio_flow_set_bulk(q->sched.table, flow);
 		marked = run_codel(dep, signals);
 	} else if (step_due(dep, ticks - signals->last_step)) {

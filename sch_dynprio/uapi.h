@@ -74,6 +74,7 @@ enum {
 	TCA_DYNPRIO_L4S,	/* u32, boolean */
 	TCA_DYNPRIO_CE_THRESHOLD, /* u32, microseconds; 0: auto */
 	TCA_DYNPRIO_BURST,	/* u32, microseconds */
+	TCA_DYNPRIO_RAW_OVERHEAD, /* u32, boolean: OVERHEAD adds to the kernel's length */
 	__TCA_DYNPRIO_MAX
 };
 

@@ -17,14 +17,14 @@ struct dynprio_segments {
 
 /*
  * The first @link_header bytes of the frame come before its network header. An
- * `overhead` takes their place.
+ * `overhead` takes their place, unless it is `raw` as well.
  */
 static inline u32 dynprio_wire_len(const struct dynprio_config *cfg, u32 len, u32 link_header)
 {
 	s32 wire = min_t(u32, len, DYNPRIO_MAX_LEN);
 
 	if (cfg->overhead != DYNPRIO_OVERHEAD_RAW)
-		wire += cfg->overhead - (s32)min_t(u32, link_header, wire);
+		wire += cfg->overhead - (cfg->raw_overhead ? 0 : (s32)min_t(u32, link_header, wire));
 	wire = max_t(s32, wire, cfg->mpu ?: 1);
 
 	if (cfg->framing == DYNPRIO_FRAMING_ATM)

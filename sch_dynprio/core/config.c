@@ -249,7 +249,9 @@ const char *dynprio_config_apply(struct dynprio_config *cfg, const struct dynpri
 	if (error)
 		return error;
 
-	/* These two lapse with what they depend on, unless named again. */
+	/* These lapse with what they depend on, unless named again. */
+	if (dynprio_given(req, TCA_DYNPRIO_OVERHEAD))
+		cfg->raw_overhead = false;
 	if (!dynprio_config_has_deadlines(cfg))
 		cfg->late_drop = false;
 	if (asks_for_flows(req)) {
@@ -278,6 +280,8 @@ static bool applies(const struct dynprio_config *cfg, int id)
 	switch (id) {
 	case TCA_DYNPRIO_DEFAULTS:
 		return false;
+	case TCA_DYNPRIO_RAW_OVERHEAD:
+		return cfg->raw_overhead && cfg->overhead != DYNPRIO_OVERHEAD_RAW;
 	case TCA_DYNPRIO_PRESET:
 		return cfg->preset;
 	case TCA_DYNPRIO_PRIOMAP:

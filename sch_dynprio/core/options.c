@@ -85,11 +85,10 @@ const struct dynprio_option dynprio_options[TCA_DYNPRIO_MAX + 1] = {
 					"off or 1us to 3600s"),
 	[TCA_DYNPRIO_REORDER] = BOOLEAN("reorder", reorder),
 	[TCA_DYNPRIO_FLOWS] = BOOLEAN("flows", flows),
-	/* CoDel's clock is 32 bits of 1024 ns, and it multiplies the interval by 16. */
-	[TCA_DYNPRIO_TARGET] = SCALAR("target", U32, target_us, 1, 100 * USEC_PER_SEC,
-				      "1us to 100s"),
-	[TCA_DYNPRIO_INTERVAL] = SCALAR("interval", U32, interval_us, 10, 1000 * USEC_PER_SEC,
-					"10us to 1000s"),
+	/* Every `rtt` that cake takes, and a twentieth of it. */
+	[TCA_DYNPRIO_TARGET] = SCALAR("target", U32, target_us, 1, 250 * USEC_PER_SEC,
+				      "1us to 250s"),
+	[TCA_DYNPRIO_INTERVAL] = SCALAR("interval", U32, interval_us, 1, U32_MAX, "1us to 4294s"),
 	[TCA_DYNPRIO_ECN] = BOOLEAN("ecn", ecn),
 	[TCA_DYNPRIO_LIMIT] = SCALAR("limit", U32, limit, 1, DYNPRIO_MAX_LIMIT,
 				     "1 to 1000000 packets"),
@@ -113,6 +112,7 @@ const struct dynprio_option dynprio_options[TCA_DYNPRIO_MAX + 1] = {
 	[TCA_DYNPRIO_CE_THRESHOLD] = SCALAR("ce-threshold", U32, ce_threshold_us, 0, USEC_PER_SEC,
 					    "auto or 1us to 1s"),
 	[TCA_DYNPRIO_BURST] = SCALAR("burst", U32, burst_us, 0, 10 * USEC_PER_MSEC, "0 to 10ms"),
+	[TCA_DYNPRIO_RAW_OVERHEAD] = BOOLEAN("raw overhead", raw_overhead),
 };
 
 const u8 dynprio_element_size[] = {

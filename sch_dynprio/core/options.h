@@ -21,6 +21,7 @@
 struct dynprio_config {
 	/* Read for each packet. */
 	s32 overhead;
+	u32 raw_overhead;
 	u32 mpu;
 	u32 framing;
 	u32 classes;

@@ -101,8 +101,8 @@ void dynprio_targets_configure(struct dynprio_sched *sched)
 	sched->target_us = max_t(u32, cfg->target_us, grown_us);
 	sched->interval_us = cfg->interval_us;
 	if (sched->target_us > cfg->target_us)
-		sched->interval_us = max_t(u32, cfg->interval_us + grown_us - cfg->target_us,
-					   2 * grown_us);
+		sched->interval_us = clamp_t(u64, (u64)cfg->interval_us + grown_us - cfg->target_us,
+					     2 * grown_us, U32_MAX);
 
 	for (i = 0; sched->table && i < cfg->classes; i++)
 		set_target(sched, i);

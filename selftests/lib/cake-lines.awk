@@ -11,7 +11,7 @@ function phrase(  kind) {
 	kind = below(14)
 	if (kind == 0) return "bandwidth " amount(8, 400) any("kbit Kbit mbit Mbit gbit kbps MBps kibit mibit")
 	if (kind == 1) return below(2) ? "unlimited" : "bandwidth " any("0 8000 20000000 1e6")
-	if (kind == 2) return "rtt " (below(8) ? amount(1, 999) any("ms msec s") : any("0 10 50 100us 1000s"))
+	if (kind == 2) return "rtt " (below(8) ? amount(1, 999) any("ms msec s") : any("0 1 10 50 100us 3600000ms 4294s"))
 	if (kind == 3) return any("besteffort precedence diffserv diffserv3 diffserv4 diffserv8")
 	if (kind == 4) return any("flowblind srchost dsthost hosts flows dual-srchost dual-dsthost triple-isolate")
 	if (kind == 5) return any("nat nonat wash nowash split-gso no-split-gso ingress egress")

@@ -20,7 +20,6 @@ run() {
 }
 
 # settings KIND FILE: the same from the JSON, a line for each, in terms that both share.
-# With an overhead other than 0, cake's "raw" has no match: dynprio counts from the IP header.
 settings() {
 	run "$1" "$2" -j | awk '
 		function get(key,  text) {
@@ -37,7 +36,7 @@ settings() {
 		}
 		{
 			print same_word(get("bandwidth")), get("overhead"), get("atm|framing") ~ /^.tm$/ ? get("atm|framing") : "noatm",
-			      get("raw") == "true" && get("overhead") == "0", same_word(get("mpu")), get("flowmode"),
+			      get("raw"), same_word(get("mpu")), get("flowmode"),
 			      get("rtt|interval_us"), get("diffserv|preset"), get("nat"), get("wash"), get("ingress"),
 			      get("split_gso"), same_word(get("ack-filter|ack_filter"))
 		}'

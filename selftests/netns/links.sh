@@ -12,7 +12,7 @@ span() {
 }
 for words in raw "overhead -10" "overhead 20 mpu 200" "raw atm" ptm conservative ipoa-{vcmux,llcsnap} \
 	     bridged-{vcmux,llcsnap,ptm} pppoa-{vcmux,llc} pppoe-{vcmux,llcsnap,ptm} docsis \
-	     "ethernet ether-vlan ether-vlan"; do
+	     "ethernet ether-vlan ether-vlan" "raw overhead 4" "raw ether-vlan" "raw pppoe-vcmux"; do
 	if ! exact_time || ! have cake; then
 		skip "$words: charged as cake charges" "needs cake and the guest's exact clock"
 		continue

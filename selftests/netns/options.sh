@@ -25,7 +25,9 @@ while read -ra words; do
 		"$([ "$(shown) ${json:-invalid}" = "$text $(flat tc -j qdisc show dev dp0)" ] && echo "$text")" \
 		"${words[*]}"
 done <<END
-bandwidth 1.234568Mbit overhead -4 mpu 64 ptm ingress no-split-gso diffserv8
+bandwidth 1.234568Mbit ptm overhead -4 mpu 64 ingress no-split-gso diffserv8
+raw noatm overhead 4
+target 180s interval 3600s
 bands 5 priomap 4 3 2 1 0 0 0 0 0 0 0 0 0 0 0 1 dscp 0:2 46:5 fwmark 0xf00 wash strict shares off
 slopes 0.000001 0 2.5 starts 1.5s 20us 0 exponent 2 slope-exponent 0.5 shares 0.1 33.3 100
 deadlines 1us 3600s late drop
@@ -45,6 +47,10 @@ for rate in 10Mbit 10mbit 1.25MBps 0.01gbit 10000000 1e4kbit; do
 	stats
 	is "$rate is read as tc reads it" "${STATS[0.options.bandwidth]}" 1250000
 done
+
+qdisc raw ether-vlan
+change overhead 18
+has "a later overhead is no longer raw" "$(shown)" "unlimited noatm overhead 18 "
 
 qdisc starts 3ms 0 fifo
 has "starts alone have slopes of 1, and no shares" "$(shown)" "slopes 1 1 starts 3ms 0 shares off"

@@ -52,6 +52,7 @@ static const char *const phrases[] = {
 	"ack-filter", "ack-filter-aggressive", "no-ack-filter",
 	"short-flows auto", "short-flows off", "short-flows 1", "l4s", "nol4s",
 	"ce-threshold 1us", "ce-threshold auto", "burst 0", "burst 10ms",
+	"raw overhead -64", "raw ether-vlan", "rtt 1us", "rtt 4294s",
 	"fifo short off slopes 8 4 2 1 shares off raw nowash",
 	"fifo short off slopes 1 0 9 2 5 starts 0 0 1ms 0 1s shares off raw nowash",
 };

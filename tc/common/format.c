@@ -3,8 +3,25 @@
 #include "prefix.h"
 #include "words.h"
 
+static bool has_overhead(const struct dynprio_request *req)
+{
+	return dynprio_given(req, TCA_DYNPRIO_OVERHEAD) &&
+	       req->values.overhead != DYNPRIO_OVERHEAD_RAW;
+}
+
+/* Scripts look for "noatm overhead 18" or "raw atm overhead 4", in cake's order. */
+static void print_before_overhead(FILE *out, const struct dynprio_request *req)
+{
+	if (req->values.raw_overhead)
+		fputs("raw ", out);
+	if (dynprio_given(req, TCA_DYNPRIO_FRAMING))
+		fprintf(out, "%s ", dynprio_chosen(req, TCA_DYNPRIO_FRAMING)->word);
+}
+
 static bool goes_without_saying(const struct dynprio_request *req, int id)
 {
+	if (id == TCA_DYNPRIO_FRAMING && has_overhead(req))
+		return true;
 	if (id == TCA_DYNPRIO_FLOW_MODE)
 		return dynprio_given(req, TCA_DYNPRIO_FLOWS);
 	if (id == TCA_DYNPRIO_BANDS)
@@ -44,6 +61,8 @@ static void print_option(FILE *out, const struct dynprio_request *req, int id)
 		return;
 	}
 
+	if (id == TCA_DYNPRIO_OVERHEAD)
+		print_before_overhead(out, req);
 	fprintf(out, "%s ", dynprio_options[id].name);
 	for (i = 0; i < req->count[id]; i++) {
 		s64 value = dynprio_option_element(req, id, i);

@@ -412,9 +412,11 @@ bool dynprio_parse(int argc, char *const *argv, struct dynprio_request *req,
 		if (!parse_word(&p))
 			return false;
 	}
-	/* cake prints its default as "raw overhead 0". */
+	/* As with cake, an overhead after "raw" adds to the kernel's length. */
 	if (p.raw && !req->values.overhead)
 		imply(&p, TCA_DYNPRIO_OVERHEAD, DYNPRIO_OVERHEAD_RAW);
+	else if (p.raw && req->values.overhead != DYNPRIO_OVERHEAD_RAW)
+		imply(&p, TCA_DYNPRIO_RAW_OVERHEAD, true);
 	fault = dynprio_request_check(req);
 	return !fault || fail(&p, "%s", fault);
 }

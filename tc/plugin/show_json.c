@@ -76,7 +76,7 @@ static void put_option(const struct dynprio_request *req, int id)
 	case TCA_DYNPRIO_STRICT:
 		break;
 	case TCA_DYNPRIO_OVERHEAD:
-		put_bool("raw", choice);
+		put_bool("raw", choice || req->values.raw_overhead);
 		put_number(key, choice ? 0 : value, UNIT_COUNT);
 		break;
 	case TCA_DYNPRIO_SHORT:
