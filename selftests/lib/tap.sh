@@ -17,6 +17,14 @@ trap 'eval "$tap_cleanup"; rm -rf "$TMP"' EXIT
 # at_exit COMMAND: the last one given runs first.
 at_exit() { tap_cleanup="$1; $tap_cleanup"; }
 
+# end_job PID: ends a background job, unless it is over. Its id may then be another process's.
+end_job() {
+	local job
+
+	job=$(jobs -rl | sed -n "s/^\[\([0-9]*\)\][-+ ] *$1 .*/\1/p")
+	[ -z "$job" ] || kill "%$job" 2>/dev/null
+}
+
 note() { echo "# ${*//$'\n'/$'\n'# }"; }
 pass() { echo "ok $((++tap_count)) - $1"; }
 skip() { pass "$1 # SKIP $2"; }

@@ -21,7 +21,7 @@ events() {
 	mark 1
 	"$@" || echo "qdisc failed"
 	mark 2
-	kill $monitor
+	end_job $monitor
 	wait $monitor
 	grep -oE '^(deleted )?qdisc [a-z]+ [0-9]+:' "$TMP/events" | xargs
 }

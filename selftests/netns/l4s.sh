@@ -24,10 +24,10 @@ peer() {
 # run [ACTIVITY]: sets p99_ms, of the L4S flow's packets' waits.
 run() {
 	ecn-waits lan wan 2 "$end_s" >"$TMP/waits" &
-	at_exit "kill $! 2>/dev/null"
+	at_exit "end_job $!"
 	until [ -n "$(ss -H --packet)" ]; do must kill -0 $!; done
 	work 2 "$end_s" l4s,cc=dctcp "$@"
-	kill $! 2>/dev/null
+	end_job $!
 	wait
 	p99_ms=$(<"$TMP/waits")
 }

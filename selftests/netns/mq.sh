@@ -98,7 +98,7 @@ is "without a rate nothing is shared" "${STATS[0.packets]} ${STATS[0.clock_write
 # shellcheck disable=SC2046 # words
 largest() { tc qdisc replace dev dp0 root handle "$1" "$2" bandwidth 1mbit weights $(seq 16) $(host_rules 1 64); }
 tc monitor >"$TMP/events" &
-at_exit "kill $!"
+at_exit "end_job $!"
 busy sleep 0.5
 must largest 2: dynprio_mq
 must largest 3: dynprio_mq

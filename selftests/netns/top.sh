@@ -23,7 +23,7 @@ qdisc "${options[@]}"
 traffic --packets 50k voice,dscp=46,len=200,pps=40,arrivals=constant \
 	flood,len=1000,pps=64,arrivals=constant >/dev/null &
 sender=$!
-at_exit "kill $sender 2>/dev/null"
+at_exit "end_job $sender"
 
 under_way 2
 dynprioctl top --interval 2s --count 2 >"$TMP/lines"
@@ -66,7 +66,7 @@ full="^dp0  dynprio 1: root  bandwidth 256Kbit\|utilization 100%  threshold 300b
 full+="class +rate +pkt/s +backlog +drops +marks +late +p50 +p99\|:1 +[0-9.]+Kbit [^|]*\|"
 full+=":2 +[12][0-9][0-9]Kbit +[23][0-9] +[0-9]+p +[1-9][0-9]+ +0 +[1-9][0-9]+ +$time +$time\|+q quits"
 shows "terminal: every figure" "$full"
-kill "$sender"
+end_job "$sender"
 
 term resize-window -x 32 -y 4
 shows "terminal: a small window keeps what matters most" \
