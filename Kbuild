@@ -38,6 +38,7 @@ dynprio-probe = $(shell grep -qsw $(2) $(srctree)/include/$(1) && echo -D$(3))
 
 ccflags-y += \
 	$(call dynprio-probe,linux/ethtool.h,netif_get_link_ksettings,HAVE_NETIF_GET_LINK_KSETTINGS) \
+	$(call dynprio-probe,linux/unaligned.h,get_unaligned,HAVE_LINUX_UNALIGNED_H) \
 	$(call dynprio-probe,net/gso.h,skb_gso_segment,HAVE_NET_GSO_H) \
 	$(call dynprio-probe,net/pkt_cls.h,tcf_classify_qdisc,HAVE_TCF_CLASSIFY_QDISC) \
 	$(call dynprio-probe,net/sch_generic.h,pkt_segs,HAVE_PKT_SEGS) \

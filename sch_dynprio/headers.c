@@ -6,8 +6,10 @@
 #include <linux/ppp_defs.h>
 #include <net/dsfield.h>
 #include <net/flow_dissector.h>
+#include <net/gre.h>
 #include <net/inet_ecn.h>
 #include <net/ipv6.h>
+#include <net/mpls.h>
 #include <net/ndisc.h>
 
 #include "core/presets.h"
@@ -15,6 +17,8 @@
 
 #define MAX_VLAN_TAGS		4
 #define PPPOE_SESSION_HLEN	8	/* ends with the PPP protocol */
+#define MAX_TUNNELS		4	/* one inside another */
+#define WIREGUARD_DATA		cpu_to_le32(4)	/* the first word of such a message */
 
 struct inner {
 	__be16 protocol;	/* IPv4, IPv6 or ARP, with a whole header; else 0 */
@@ -119,51 +123,101 @@ static bool is_ip(__be16 protocol)
 	return protocol == htons(ETH_P_IP) || protocol == htons(ETH_P_IPV6);
 }
 
-/* The kernel's dissector looks through extension headers and tunnels. */
+static void dissect_from(const struct sk_buff *skb, const struct inner *inner,
+			 struct flow_keys *keys, unsigned int flags)
+{
+	memset(keys, 0, sizeof(*keys));
+	__skb_flow_dissect(NULL, skb, &flow_keys_dissector, keys, skb->data, inner->protocol,
+			   inner->offset, skb_headlen(skb), flags);
+}
+
+/* The receiver of GRE with sequence numbers, which PPTP is too, drops what was passed. */
+static bool is_numbered_gre(const struct sk_buff *skb, const struct flow_keys *keys)
+{
+	return keys->basic.ip_proto == IPPROTO_GRE &&
+	       type_before(skb, keys->control.thoff + sizeof(__be16)) & GRE_SEQ;
+}
+
+/*
+ * Dissects the innermost IP packet that may be reordered, and moves @inner to it.
+ * The kernel's dissector would look through every tunnel, so it takes one at a time.
+ */
+static void dissect_ip(const struct sk_buff *skb, struct inner *inner, struct flow_keys *keys)
+{
+	struct flow_keys tunnel;
+	int depth = 0;
+
+	do {
+		dissect_from(skb, inner, keys, FLOW_DISSECTOR_F_STOP_BEFORE_ENCAP);
+		if (depth++ == MAX_TUNNELS || is_numbered_gre(skb, keys) ||
+		    (keys->basic.ip_proto != IPPROTO_GRE && keys->basic.ip_proto != IPPROTO_IPIP &&
+		     keys->basic.ip_proto != IPPROTO_IPV6))
+			return;
+		dissect_from(skb, inner, &tunnel, FLOW_DISSECTOR_F_STOP_AT_ENCAP);
+	} while (tunnel.control.flags & FLOW_DIS_ENCAPSULATION && is_ip(tunnel.basic.n_proto) &&
+		 read_header(skb, tunnel.basic.n_proto, tunnel.control.thoff, inner));
+
+	/* The tunnel holds something else, such as a VLAN. */
+	dissect_from(skb, inner, keys, 0);
+}
+
 static void dissect(const struct sk_buff *skb, struct flow_keys *keys)
 {
 	struct inner inner = find_inner(skb);
 
-	memset(keys, 0, sizeof(*keys));
 	if (is_ip(inner.protocol))
-		__skb_flow_dissect(NULL, skb, &flow_keys_dissector, keys, skb->data, inner.protocol,
-				   inner.offset, skb_headlen(skb), 0);
+		dissect_ip(skb, &inner, keys);
 	else
 		skb_flow_dissect_flow_keys(skb, keys, 0);
+}
+
+bool dynprio_is_wireguard(const struct sk_buff *skb, int udp_offset)
+{
+	const __le32 *type;
+	__le32 buf;
+
+	type = skb_header_pointer(skb, udp_offset + sizeof(struct udphdr), sizeof(buf), &buf);
+	return type && get_unaligned(type) == WIREGUARD_DATA;
 }
 
 /* Gives the same as dynprio_flow_hash() for a packet that both can read. */
 u32 dynprio_dissect_hash(const struct sk_buff *skb, const hsiphash_key_t *key)
 {
+	struct dynprio_transport words = {};
 	struct flow_keys keys;
-	__be32 ports;
-	u32 rest;
+	u8 protocol;
 
 	dissect(skb, &keys);
-	ports = keys.ports.ports ?: keys.keyid.keyid;
-	/* Only the first fragment has ports, and a NIC may have hashed them. */
-	rest = keys.control.flags & FLOW_DIS_IS_FRAGMENT ? keys.basic.ip_proto :
-		dynprio_protocol_word(skb, keys.basic.ip_proto);
+	protocol = keys.basic.ip_proto;
+	/* A fragment has neither ports nor an SPI, and an association must stay with its own. */
+	if (keys.control.flags & FLOW_DIS_IS_FRAGMENT || protocol == IPPROTO_ESP ||
+	    protocol == IPPROTO_AH)
+		words.rest = protocol;
+	else
+		words = dynprio_transport(skb, protocol, keys.ports.ports ?: keys.keyid.keyid,
+					  keys.control.thoff);
 
 	switch (keys.control.addr_type) {
 	case FLOW_DISSECTOR_KEY_IPV4_ADDRS:
-		return dynprio_hash_ipv4(keys.addrs.v4addrs.src, keys.addrs.v4addrs.dst, ports,
-					 rest, key);
+		return dynprio_hash_ipv4(keys.addrs.v4addrs.src, keys.addrs.v4addrs.dst, words, key);
 	case FLOW_DISSECTOR_KEY_IPV6_ADDRS:
-		return dynprio_hash_ipv6(&keys.addrs.v6addrs, ports, rest, key);
+		return dynprio_hash_ipv6(&keys.addrs.v6addrs, words, key);
 	default:
-		return hsiphash_2u32((__force u16)keys.basic.n_proto, rest, key);
+		/* Only skb->hash can tell the flows behind a label apart. */
+		if (eth_p_mpls(keys.basic.n_proto) && skb->l4_hash)
+			words.rest ^= skb->hash;
+		return hsiphash_2u32((__force u16)keys.basic.n_proto, words.rest, key);
 	}
 }
 
 /* @addresses are the source and then the destination, as in the header. */
-u32 dynprio_hash_ipv6(const void *addresses, __be32 ports, u32 rest, const hsiphash_key_t *key)
+u32 dynprio_hash_ipv6(const void *addresses, struct dynprio_transport words,
+		      const hsiphash_key_t *key)
 {
 	struct {
 		struct in6_addr address[2];
-		__be32 ports;
-		u32 rest;
-	} __aligned(HSIPHASH_ALIGNMENT) tuple = { .ports = ports, .rest = rest };
+		struct dynprio_transport words;
+	} __aligned(HSIPHASH_ALIGNMENT) tuple = { .words = words };
 
 	memcpy(tuple.address, addresses, sizeof(tuple.address));
 	return hsiphash(&tuple, sizeof(tuple), key);
@@ -176,8 +230,10 @@ void dynprio_read_ends(const struct sk_buff *skb, struct dynprio_ends *ends)
 	struct flow_keys keys;
 
 	if (ip && ipv4->version == 4) {
-		dynprio_address_from_ipv4(ends->address[DYNPRIO_SOURCE], ipv4->saddr);
-		dynprio_address_from_ipv4(ends->address[DYNPRIO_DESTINATION], ipv4->daddr);
+		dynprio_address_from_ipv4(ends->address[DYNPRIO_SOURCE],
+					  get_unaligned(&ipv4->saddr));
+		dynprio_address_from_ipv4(ends->address[DYNPRIO_DESTINATION],
+					  get_unaligned(&ipv4->daddr));
 		return;
 	}
 	if (ip) {
@@ -197,15 +253,26 @@ void dynprio_read_ends(const struct sk_buff *skb, struct dynprio_ends *ends)
 	}
 }
 
-/* Returns NFPROTO_IPV4 or NFPROTO_IPV6 and gives the header's @offset, or else returns 0. */
-u8 dynprio_find_ip(const struct sk_buff *skb, int *offset)
+/* The header from which dynprio_read_ends() takes the addresses. */
+struct dynprio_ip dynprio_find_ip(const struct sk_buff *skb)
 {
 	struct inner inner = find_inner(skb);
+	int outermost = inner.offset;
+	struct flow_keys keys;
 
-	*offset = inner.offset;
 	if (!is_ip(inner.protocol))
-		return 0;
-	return inner.protocol == htons(ETH_P_IP) ? NFPROTO_IPV4 : NFPROTO_IPV6;
+		return (struct dynprio_ip){};
+	if (!dynprio_direct_header(skb)) {
+		dissect_ip(skb, &inner, &keys);
+		/* The addresses came from somewhere beyond @inner. */
+		if (keys.control.flags & FLOW_DIS_ENCAPSULATION)
+			return (struct dynprio_ip){};
+	}
+	return (struct dynprio_ip){
+		.offset = inner.offset,
+		.family = inner.protocol == htons(ETH_P_IP) ? NFPROTO_IPV4 : NFPROTO_IPV6,
+		.tunnelled = inner.offset != outermost,
+	};
 }
 
 /*
@@ -267,9 +334,9 @@ void dynprio_wash(struct sk_buff *skb)
 		ipv4_change_dsfield((struct iphdr *)word, INET_ECN_MASK, 0);
 		return;
 	}
-	before = *word;
+	before = get_unaligned(word);
 	ipv6_change_dsfield((struct ipv6hdr *)word, INET_ECN_MASK, 0);
 	if (skb->ip_summed == CHECKSUM_COMPLETE)
 		skb->csum = csum_add(csum_sub(skb->csum, (__force __wsum)before),
-				     (__force __wsum)*word);
+				     (__force __wsum)get_unaligned(word));
 }

@@ -2,23 +2,45 @@
 /*
  * What dynprio reads from a packet. TCP and UDP straight over IPv4 or IPv6 are read
  * here, directly. headers.c reads all else, with the kernel's flow dissector.
+ *
+ * Packets of different flows pass each other, so all that a receiver needs in order
+ * must hash to one flow. An IP header may be aligned to only two bytes.
  */
 #ifndef _DYNPRIO_HEADERS_H
 #define _DYNPRIO_HEADERS_H
 
 #include <linux/ip.h>
 #include <linux/ipv6.h>
+#include <linux/udp.h>
 #include <net/dsfield.h>
 #include <net/ip.h>
 
 #include "dynprio.h"
 
+/* The source and destination ports of ESP in UDP (RFC 3948), where no NAT has changed one. */
+#define DYNPRIO_ESP_PORTS	htonl(4500 << 16 | 4500)
+
+/* The words of a flow's hash that follow its addresses. */
+struct dynprio_transport {
+	__be32 ports;
+	u32 rest;
+};
+
+/* The IP header that names a packet's hosts. */
+struct dynprio_ip {
+	int offset;
+	u8 family;	/* NFPROTO_IPV4 or NFPROTO_IPV6; 0 if there is no such header */
+	bool tunnelled;	/* it lies inside another */
+};
+
 u8 dynprio_find_dsfield(const struct sk_buff *skb);
-u8 dynprio_find_ip(const struct sk_buff *skb, int *offset);
+struct dynprio_ip dynprio_find_ip(const struct sk_buff *skb);
+bool dynprio_is_wireguard(const struct sk_buff *skb, int udp_offset);
 bool dynprio_find_tcp(const struct sk_buff *skb, struct dynprio_tcp *tcp,
 		      u8 buf[DYNPRIO_MAX_TCP_HEADER]);
 u32 dynprio_dissect_hash(const struct sk_buff *skb, const hsiphash_key_t *key);
-u32 dynprio_hash_ipv6(const void *addresses, __be32 ports, u32 rest, const hsiphash_key_t *key);
+u32 dynprio_hash_ipv6(const void *addresses, struct dynprio_transport words,
+		      const hsiphash_key_t *key);
 void dynprio_read_ends(const struct sk_buff *skb, struct dynprio_ends *ends);
 bool dynprio_can_mark(const struct sk_buff *skb);
 void dynprio_wash(struct sk_buff *skb);
@@ -62,21 +84,39 @@ static __always_inline u8 dynprio_dsfield(const struct sk_buff *skb, const void 
 }
 
 /*
- * The last word to be hashed: the protocol, and skb->hash. A tunnel such as WireGuard
- * leaves the inner flow's hash there, which separates flows with equal outer headers.
- * It is never used alone, as a NIC's hash has no secret key. For TCP it is left out,
- * because a socket changes its hash after a timeout.
+ * A tunnel that encrypts on this machine leaves the inner flow's hash in skb->hash.
+ * That keeps the flows inside WireGuard apart, whose receiver lets a packet be passed by
+ * 8,128 others. It must not split any other tunnel: IPsec's usual window is 32.
+ *
+ * Fragments have no ports, so ESP in UDP goes without them too, and stays with its own.
  */
-static inline u32 dynprio_protocol_word(const struct sk_buff *skb, u8 protocol)
+static __always_inline struct dynprio_transport
+dynprio_transport(const struct sk_buff *skb, u8 protocol, __be32 ports, int offset)
 {
-	return protocol ^ (skb->l4_hash && protocol != IPPROTO_TCP ? skb->hash : 0);
+	struct dynprio_transport words = { ports, protocol };
+
+	if (protocol != IPPROTO_UDP)
+		return words;
+	if (ports == DYNPRIO_ESP_PORTS)
+		words.ports = 0;
+	else if (skb->l4_hash && dynprio_is_wireguard(skb, offset))
+		words.rest ^= skb->hash;
+	return words;
 }
 
-static inline u32 dynprio_hash_ipv4(__be32 source, __be32 destination, __be32 ports, u32 rest,
-				    const hsiphash_key_t *key)
+static inline u32 dynprio_hash_ipv4(__be32 source, __be32 destination,
+				    struct dynprio_transport words, const hsiphash_key_t *key)
 {
-	return hsiphash_4u32((__force u32)source, (__force u32)destination, (__force u32)ports,
-			     rest, key);
+	return hsiphash_4u32((__force u32)source, (__force u32)destination,
+			     (__force u32)words.ports, words.rest, key);
+}
+
+/* @header is that of TCP or UDP, in the linear data. */
+static __always_inline struct dynprio_transport
+dynprio_direct_transport(const struct sk_buff *skb, u8 protocol, const void *header)
+{
+	return dynprio_transport(skb, protocol, get_unaligned((const __be32 *)header),
+				 (const u8 *)header - skb->data);
 }
 
 /* @ip is from dynprio_direct_header(). */
@@ -89,10 +129,11 @@ static __always_inline u32 dynprio_flow_hash(const struct sk_buff *skb, const vo
 	if (unlikely(!ip))
 		return dynprio_dissect_hash(skb, key);
 	if (skb->protocol == htons(ETH_P_IP))
-		return dynprio_hash_ipv4(ipv4->saddr, ipv4->daddr, *(const __be32 *)(ipv4 + 1),
-					 dynprio_protocol_word(skb, ipv4->protocol), key);
-	return dynprio_hash_ipv6(ip + offsetof(struct ipv6hdr, saddr), *(const __be32 *)(ipv6 + 1),
-				 dynprio_protocol_word(skb, ipv6->nexthdr), key);
+		return dynprio_hash_ipv4(get_unaligned(&ipv4->saddr), get_unaligned(&ipv4->daddr),
+					 dynprio_direct_transport(skb, ipv4->protocol, ipv4 + 1),
+					 key);
+	return dynprio_hash_ipv6(ip + offsetof(struct ipv6hdr, saddr),
+				 dynprio_direct_transport(skb, ipv6->nexthdr, ipv6 + 1), key);
 }
 
 #endif

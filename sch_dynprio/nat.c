@@ -71,16 +71,14 @@ static void read_ends(const struct nf_conn *ct, enum ip_conntrack_dir dir,
 
 /* The caller must release what this returns. @dir gets the packet's direction. */
 static struct nf_conn *look_up(const struct dynprio_nat *nat, const struct sk_buff *skb,
-			       enum ip_conntrack_dir *dir)
+			       struct dynprio_ip ip, enum ip_conntrack_dir *dir)
 {
 	struct nf_conntrack_tuple tuple, inverse;
 	struct nf_conntrack_tuple_hash *found;
 	struct net *net = dev_net(skb->dev);
 	bool translated = false;
-	int offset;
-	u8 family = dynprio_find_ip(skb, &offset);
 
-	if (!family || !nat->get_tuple(skb, offset, family, net, &tuple))
+	if (!nat->get_tuple(skb, ip.offset, ip.family, net, &tuple))
 		return NULL;
 
 	/* On an ifb NAT is still to come. After a flowtable it is done, so invert the tuple. */
@@ -99,15 +97,19 @@ static struct nf_conn *look_up(const struct dynprio_nat *nat, const struct sk_bu
 bool dynprio_nat_ends(const struct dynprio_nat *nat, const struct sk_buff *skb,
 		      struct dynprio_ends *ends)
 {
+	struct dynprio_ip ip = dynprio_find_ip(skb);
 	enum ip_conntrack_info info;
 	enum ip_conntrack_dir dir;
 	struct nf_conn *ct = nf_ct_get(skb, &info);
 
-	if (ct && !nf_ct_is_template(ct)) {
+	if (!ip.family)
+		return false;
+	/* A tunnel's own entry knows only its two ends, and would make one host of all inside. */
+	if (ct && !nf_ct_is_template(ct) && !ip.tunnelled) {
 		read_ends(ct, CTINFO2DIR(info), ends);
 		return true;
 	}
-	ct = look_up(nat, skb, &dir);
+	ct = look_up(nat, skb, ip, &dir);
 	if (!ct)
 		return false;
 	read_ends(ct, dir, ends);

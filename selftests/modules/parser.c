@@ -30,7 +30,7 @@ struct reading {
 	struct dynprio_ends ends;
 };
 
-/* What the dissector makes of it, less the VLAN and the flow label, which name no flow here. */
+/* What the dissector makes of it, less the VLAN, flow label and SPI, which name no flow here. */
 struct tuple {
 	struct dynprio_ends ends;
 	__be32 ports;
@@ -163,6 +163,8 @@ static struct tuple dissect_frame(const struct frame *frame)
 		.ports = keys.ports.ports ?: keys.keyid.keyid,
 		.address_type = keys.control.addr_type, .protocol = keys.basic.ip_proto,
 	};
+	if (tuple.protocol == IPPROTO_ESP || tuple.protocol == IPPROTO_AH)
+		tuple.ports = 0;
 	if (tuple.address_type == FLOW_DISSECTOR_KEY_IPV6_ADDRS) {
 		memcpy(&tuple.ends, &keys.addrs.v6addrs, sizeof(tuple.ends));
 	} else if (tuple.address_type == FLOW_DISSECTOR_KEY_IPV4_ADDRS) {

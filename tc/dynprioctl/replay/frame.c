@@ -38,8 +38,9 @@
 #define PPP_IPV4		0x21
 #define PPP_IPV6		0x57
 #define IPV4_FRAGMENT		0x3fff	/* "more fragments" and the offset */
-#define GRE_OPTIONS		0xb000	/* checksum, key and sequence: 4 bytes each */
-#define GRE_UNKNOWN		0x4007	/* routing, or a version above 0 */
+#define GRE_OPTIONS		0xa000	/* checksum and key: 4 bytes each */
+#define GRE_ONE_FLOW		0x5007	/* routing, sequence numbers, or a version above 0 */
+#define ESP_PORTS		(4500 << 16 | 4500)
 
 struct reader {
 	const u8 *data;
@@ -126,7 +127,7 @@ static u32 descend(struct reader *r, u32 at, struct flow *flow)
 		type = ETH_P_IPV6;
 		break;
 	case IPPROTO_GRE:
-		if (get(r, at, 2) & GRE_UNKNOWN)
+		if (get(r, at, 2) & GRE_ONE_FLOW)
 			return at;
 		type = get(r, at + 2, 2);
 		inner += 4 + 4 * __builtin_popcount(get(r, at, 2) & GRE_OPTIONS);
@@ -141,10 +142,6 @@ static u32 descend(struct reader *r, u32 at, struct flow *flow)
 static u32 read_transport(struct reader *r, u32 at, struct flow *flow)
 {
 	switch (flow->protocol) {
-	case IPPROTO_AH:
-		at += 4;
-		/* fallthrough */
-	case IPPROTO_ESP:	/* the SPI stands for the ports */
 	case IPPROTO_TCP:
 	case IPPROTO_UDP:
 	case IPPROTO_UDPLITE:
@@ -152,6 +149,8 @@ static u32 read_transport(struct reader *r, u32 at, struct flow *flow)
 	case IPPROTO_SCTP:
 		flow->ports = get(r, at, 4);
 	}
+	if (flow->protocol == IPPROTO_UDP && flow->ports == ESP_PORTS)
+		flow->ports = 0;
 	if (flow->protocol == IPPROTO_TCP)
 		return at +
 		       max_t(u32, TCP_HLEN, at + 12 < r->captured ? r->data[at + 12] >> 4 << 2 : 0);
