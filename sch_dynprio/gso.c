@@ -2,6 +2,7 @@
 /* GSO and GRO packets: what they are charged, and when they are split. */
 #include <linux/tcp.h>
 #include <linux/udp.h>
+#include <net/inet_ecn.h>
 
 #include "gso.h"
 #include "headers.h"
@@ -80,11 +81,16 @@ u32 dynprio_gso_charged_len(struct Qdisc *sch, const struct sk_buff *skb)
 	return dynprio_segments_wire_len(&q->sched.cfg, &segs, dynprio_link_header(skb));
 }
 
-/* Each member of a fraglist has an IP header of its own, which only splitting reaches. */
-static bool must_split_to_wash(const struct dynprio_qdisc *q, const struct sk_buff *skb)
+/* Each member of a fraglist has its own IP header, which only splitting lets us wash or mark. */
+static bool must_reach_members(const struct dynprio_qdisc *q, const struct sk_buff *skb)
 {
-	return q->sched.cfg.wash && skb_shinfo(skb)->gso_type & SKB_GSO_FRAGLIST &&
-	       dynprio_find_dsfield(skb) >> 2;
+	const struct dynprio_config *cfg = &q->sched.cfg;
+	u8 dsfield;
+
+	if (!(skb_shinfo(skb)->gso_type & SKB_GSO_FRAGLIST))
+		return false;
+	dsfield = dynprio_find_dsfield(skb);
+	return (cfg->wash && dsfield >> 2) || (cfg->ecn && cfg->flows && dsfield & INET_ECN_MASK);
 }
 
 /*
@@ -103,7 +109,7 @@ struct sk_buff *dynprio_gso_split(struct sk_buff *skb, struct Qdisc *sch)
 
 		qdisc_skb_cb(skb)->pkt_len = dynprio_segments_len(&sized);
 	}
-	if (dynprio_stays_whole(&q->sched, qdisc_pkt_len(skb)) && !must_split_to_wash(q, skb))
+	if (dynprio_stays_whole(&q->sched, qdisc_pkt_len(skb)) && !must_reach_members(q, skb))
 		return skb;
 
 	segs = skb_gso_segment(skb, netif_skb_features(skb) & ~NETIF_F_GSO_MASK);
