@@ -77,7 +77,7 @@ static bool may_mark(const struct dynprio_departure *dep)
 
 static bool above_target(const struct dynprio_departure *dep)
 {
-	return dep->dropped.packets < DYNPRIO_MAX_DROPS &&
+	return dep->dropped.packets < DYNPRIO_BATCH &&
 	       dynprio_aqm_above(qdisc_priv(dep->sch), dep->pick.cl->hosts, dep->pick.flow,
 				 dep->wait_ns);
 }

@@ -16,9 +16,6 @@
 
 #include "dynprio.h"
 
-/* Bounds the time for which one dequeue holds the lock. */
-#define DYNPRIO_MAX_DROPS	256
-
 /* One call of dequeue, and the packet that it has in hand. */
 struct dynprio_departure {
 	struct Qdisc *sch;
@@ -58,7 +55,10 @@ static __always_inline bool dynprio_aqm_above(const struct dynprio_qdisc *q,
 
 	if (wait_ns < hosts->target_ns || flow->backlog <= q->aqm_floor)
 		return false;
-	if (!displaced || !flow->bulk || hosts->step || wait_ns > hosts->bound_ns)
+	if (hosts->step)
+		return dynprio_ticks(flow->queue.tail->arrival_ns) - flow->since >=
+		       hosts->standing_ticks;
+	if (!displaced || !flow->bulk || wait_ns > hosts->bound_ns)
 		return true;
 	lost_ns = mul_u64_u32_shr(q->sched.shaper.byte_time, displaced, DYNPRIO_TIME_SHIFT);
 	return wait_ns >= hosts->target_ns + lost_ns;

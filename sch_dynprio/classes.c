@@ -27,7 +27,6 @@ static int dynprio_graft(struct Qdisc *sch, unsigned long arg, struct Qdisc *new
 	struct dynprio_qdisc *q = qdisc_priv(sch);
 	struct dynprio_class *cl = &q->sched.classes[arg - 1];
 	struct dynprio_child *before = cl->child ? dynprio_child(cl) : NULL, *child = NULL;
-	struct dynprio_count dropped = {};
 
 	if (new) {
 		child = kzalloc(sizeof(*child), GFP_KERNEL_ACCOUNT);
@@ -43,8 +42,7 @@ static int dynprio_graft(struct Qdisc *sch, unsigned long arg, struct Qdisc *new
 		qdisc_purge_queue(before->qdisc);
 		dynprio_child_sync(&q->sched, cl, 0, 0);
 	} else {
-		dynprio_purge_class(sch, cl, &dropped);
-		dynprio_report_to_parents(sch, dropped.packets, dropped.bytes);
+		dynprio_drop_class(sch, cl);
 	}
 	cl->child = child ? &child->ages : NULL;
 	q->children = child ? q->children | cl->bit : q->children & ~cl->bit;

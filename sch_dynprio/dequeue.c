@@ -52,7 +52,7 @@ static void drop_or_mark(struct dynprio_departure *dep)
 
 	if (dep->pick.flow) {
 		while (dynprio_node(dep->skb)->redundant && dep->pick.flow->queue.head &&
-		       dep->dropped.packets < DYNPRIO_MAX_DROPS) {
+		       dep->dropped.packets < DYNPRIO_BATCH) {
 			cl->ack_drops++;
 			dynprio_drop_in_hand(dep);
 			dynprio_take_from_flow(dep);
@@ -95,7 +95,7 @@ static noinline struct sk_buff *dequeue_slow(struct Qdisc *sch, u64 now, struct 
 	}
 	while (dep.skb || take_next(&dep, &withheld)) {
 		drop_or_mark(&dep);
-		if (dep.skb || dep.dropped.packets >= DYNPRIO_MAX_DROPS)
+		if (dep.skb || dep.dropped.packets >= DYNPRIO_BATCH)
 			break;
 	}
 
@@ -188,6 +188,15 @@ static noinline struct sk_buff *dequeue_own(struct Qdisc *sch)
 	return dequeue_picked(sch, &pick, now);
 }
 
+/* A change is moving the backlog, and the link must not idle for that. */
+static noinline void help_move(struct Qdisc *sch)
+{
+	struct dynprio_count dropped = {};
+
+	dynprio_move_packets(sch, DYNPRIO_MOVE_STEP, &dropped);
+	dynprio_report_to_parents(sch, dropped.packets, dropped.bytes);
+}
+
 struct sk_buff *dynprio_dequeue(struct Qdisc *sch)
 {
 	struct dynprio_qdisc *q = qdisc_priv(sch);
@@ -196,6 +205,8 @@ struct sk_buff *dynprio_dequeue(struct Qdisc *sch)
 	/* Not every parent that has peeked uses qdisc_dequeue_peeked(). */
 	if (unlikely(skb_queue_len(&sch->gso_skb)))
 		return qdisc_dequeue_peeked(sch);
+	if (unlikely(q->move))
+		help_move(sch);
 	if (unlikely(q->children))
 		return dequeue_with_children(sch);
 	if (!sched->backlogged)
@@ -232,6 +243,8 @@ struct sk_buff *dynprio_mq_dequeue(struct Qdisc *sch)
 	struct dynprio_mq_queue *queue = qdisc_priv(sch);
 	struct dynprio_sched *sched = &queue->q.sched;
 
+	if (unlikely(queue->q.move))
+		help_move(sch);
 	if (!sched->backlogged)
 		return NULL;
 	if (dynprio_account_waits(&queue->account, sched) && timer_will_do(&queue->q)) {

@@ -12,7 +12,7 @@
 #define TRAILER_ROOM	320
 
 /* The options that follow the host rules, and the qdisc's own statistics. */
-#define OPTIONS_ROOM	128
+#define OPTIONS_ROOM	152
 
 /* The longest message of an in-tree qdisc is cake's with eight tins. */
 #define SUCCESSOR_ROOM	2200

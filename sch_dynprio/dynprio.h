@@ -9,7 +9,14 @@
 
 #include "compat.h"
 #include "core/config.h"
+#include "core/move.h"
 #include "core/sched.h"
+
+/* The most packets that are dropped or moved in one go, which bounds the time under the lock. */
+#define DYNPRIO_BATCH		256
+
+/* Each enqueue and dequeue moves this many during a change, so that a flood cannot prolong it. */
+#define DYNPRIO_MOVE_STEP	2
 
 /*
  * The qdisc lock guards all of it. The configuration and the children are written
@@ -18,6 +25,7 @@
 struct dynprio_qdisc {
 	/* Used for each packet. */
 	struct tcf_proto __rcu *filter_list;
+	struct dynprio_move *move;	/* only while a change moves the backlog */
 	u32 first_classid;
 	u32 children;		/* the set of classes that have a child qdisc */
 	u32 interval_ticks;	/* CoDel's interval */
@@ -56,6 +64,7 @@ struct dynprio_storage {
 	struct dynprio_class *classes;
 	struct dynprio_table *table;
 	struct dynprio_nat *nat;
+	struct dynprio_move *move;
 	u32 old_classes;
 };
 
@@ -86,9 +95,13 @@ void dynprio_commit(struct Qdisc *sch, const struct dynprio_config *cfg,
 void dynprio_free_storage(struct dynprio_storage *storage);
 int dynprio_configure(struct Qdisc *sch, const struct dynprio_config *cfg,
 		      struct netlink_ext_ack *extack);
-void dynprio_purge_class(struct Qdisc *sch, struct dynprio_class *cl,
-			 struct dynprio_count *dropped);
 void dynprio_free_classes(struct dynprio_class *classes, u32 count);
+
+/* backlog.c */
+void dynprio_move_packets(struct Qdisc *sch, u32 count, struct dynprio_count *dropped);
+void dynprio_settle(struct Qdisc *sch);
+void dynprio_drop_class(struct Qdisc *sch, struct dynprio_class *cl);
+void dynprio_purge(struct Qdisc *sch);
 
 /* nat.c */
 struct dynprio_nat *dynprio_nat_get(struct netlink_ext_ack *extack);

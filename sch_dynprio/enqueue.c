@@ -23,8 +23,9 @@ static noinline void make_room(struct Qdisc *sch, const struct dynprio_pick *own
 	struct dynprio_qdisc *q = qdisc_priv(sch);
 	struct dynprio_pick victim;
 	struct dynprio_node *node;
+	u32 left = DYNPRIO_BATCH;
 
-	while ((node = dynprio_evict(&q->sched, skb_queue_len(&sch->gso_skb), &victim))) {
+	while (left-- && (node = dynprio_evict(&q->sched, skb_queue_len(&sch->gso_skb), &victim))) {
 		struct sk_buff *skb = dynprio_release_skb(q, node);
 
 		outcome->evicted_own_flow |= victim.cl == own->cl && victim.flow == own->flow;
@@ -34,6 +35,18 @@ static noinline void make_room(struct Qdisc *sch, const struct dynprio_pick *own
 	}
 }
 
+/* A change is moving the backlog, and this packet must not pass its flow's older ones. */
+static noinline void join_move(struct sk_buff *skb, struct Qdisc *sch, struct dynprio_class *cl,
+			       u32 len, u64 now, struct outcome *outcome)
+{
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+
+	dynprio_hold(&q->sched, skb->truesize);
+	dynprio_node_init(dynprio_node(skb), len, now);
+	dynprio_move_add(q->move, dynprio_node(skb), cl - q->sched.classes);
+	dynprio_move_packets(sch, DYNPRIO_MOVE_STEP, &outcome->evicted);
+}
+
 static __always_inline int enqueue_own(struct sk_buff *skb, struct Qdisc *sch,
 				       struct dynprio_class *cl, struct dynprio_identity id,
 				       struct sk_buff **to_free, struct outcome *outcome)
@@ -41,7 +54,7 @@ static __always_inline int enqueue_own(struct sk_buff *skb, struct Qdisc *sch,
 	u32 len = dynprio_charged_len(sch, skb), peeked = skb_queue_len(&sch->gso_skb);
 	struct dynprio_qdisc *q = qdisc_priv(sch);
 	struct dynprio_sched *sched = &q->sched;
-	struct dynprio_flow *flow;
+	struct dynprio_flow *flow = NULL;
 	u64 now = ktime_get_ns();
 
 	dynprio_arrive(sched, len, now);
@@ -52,7 +65,10 @@ static __always_inline int enqueue_own(struct sk_buff *skb, struct Qdisc *sch,
 
 	qdisc_qstats_backlog_inc(sch, skb);
 	qdisc_qlen_inc(sch);
-	flow = dynprio_push_skb(q, cl, skb, id, len, now);
+	if (unlikely(q->move))
+		join_move(skb, sch, cl, len, now, outcome);
+	else
+		flow = dynprio_push_skb(q, cl, skb, id, len, now);
 	if (unlikely(dynprio_over_limit(sched, peeked, 0)))
 		make_room(sch, &(struct dynprio_pick){ cl, flow }, to_free, outcome);
 	return NET_XMIT_SUCCESS;

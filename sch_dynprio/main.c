@@ -45,17 +45,8 @@ static int dynprio_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ex
 void dynprio_reset(struct Qdisc *sch)
 {
 	struct dynprio_qdisc *q = qdisc_priv(sch);
-	u32 i;
 
-	for (i = 0; i < q->sched.cfg.classes; i++) {
-		struct dynprio_class *cl = &q->sched.classes[i];
-
-		dynprio_purge_class(sch, cl, NULL);
-		if (cl->child)
-			qdisc_reset(dynprio_child(cl)->qdisc);
-		while (cl->packets)
-			dynprio_child_take(&q->sched, cl);
-	}
+	dynprio_purge(sch);
 	qdisc_watchdog_cancel(&q->watchdog);
 }
 

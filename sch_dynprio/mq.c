@@ -39,6 +39,7 @@ static void commit_queue(struct Qdisc *sch, const struct dynprio_config *cfg,
 	sch_tree_lock(sch);
 	dynprio_commit(sch, cfg, storage);
 	dynprio_account_configure(&queue->account, &queue->q.sched, ktime_get_ns());
+	dynprio_settle(sch);
 	sch_tree_unlock(sch);
 }
 

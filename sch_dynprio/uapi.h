@@ -179,6 +179,9 @@ struct tc_dynprio_qdisc_stats {
 	__u32 target_us;	/* CoDel's, in force */
 	__u32 interval_us;
 	__u32 flags;
+	__u64 overlimit_drops;	/* at `limit` or `memlimit` */
+	__u32 max_len;		/* the longest packet so far, as charged */
+	__u32 unused;
 };
 
 struct tc_dynprio_mq_stats {

@@ -31,11 +31,13 @@
 
 #include "table.h"
 
-/* A packet is charged at most this many quanta, which bounds the turns that send nothing. */
+/* A packet is charged at most this many quanta, so that a deficit cannot overflow. */
 #define DYNPRIO_MAX_QUANTA	64
 
 /* Fraction bits of table->drain, which is in bytes a tick. */
 #define DYNPRIO_DRAIN_SHIFT	16
+
+void dynprio_skip_rounds(struct dynprio_table *table, u32 first);
 
 static __always_inline void dynprio_flow_enlist(struct dynprio_table *table,
 						struct dynprio_host *host,
@@ -86,7 +88,7 @@ static __always_inline void dynprio_flow_wake(struct dynprio_table *table,
 					      struct dynprio_host *host,
 					      struct dynprio_flow *flow, u32 threshold, u64 now)
 {
-	u64 drained = (u64)(dynprio_ticks(now) - flow->emptied) * table->drain >>
+	u64 drained = (u64)(dynprio_ticks(now) - flow->since) * table->drain >>
 		      DYNPRIO_DRAIN_SHIFT;
 
 	if (drained < flow->sent) {
@@ -96,6 +98,7 @@ static __always_inline void dynprio_flow_wake(struct dynprio_table *table,
 		flow->bulk = false;
 	}
 
+	flow->since = dynprio_ticks(now);
 	host->backlogged++;
 	if (flow->entry.list != DYNPRIO_IDLE) {
 		dynprio_flow_offer(table, host, flow, threshold);
@@ -145,7 +148,7 @@ static __always_inline struct dynprio_flow *dynprio_urgent_flow(struct dynprio_t
 static __always_inline struct dynprio_flow *dynprio_round_next(struct dynprio_table *table,
 							       struct dynprio_host *host, u32 list)
 {
-	u32 index;
+	u32 index, turns = 0;
 
 	while ((index = host->first[list])) {
 		struct dynprio_flow *flow = dynprio_flow(table, index);
@@ -155,6 +158,8 @@ static __always_inline struct dynprio_flow *dynprio_round_next(struct dynprio_ta
 		} else if (flow->entry.deficit <= 0) {
 			flow->entry.deficit += table->quantum;
 			host->first[list] = flow->entry.next;
+			if (unlikely(++turns == DYNPRIO_FLOWS))
+				dynprio_skip_rounds(table, index);
 		} else if (flow->queue.head) {
 			return flow;
 		} else if (likely(!flow->entry.lane)) {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A class's queue, away from a packet's usual way: whom to drop from, and statistics. */
+/* A class's queue, away from a packet's usual way: long debts, whom to drop from, statistics. */
 #include "fixed.h"
 #include "hosts.h"
 
@@ -29,6 +29,36 @@ static u64 backlog_of(struct dynprio_table *table, u32 index)
 	if (index >= DYNPRIO_FLOWS)
 		return dynprio_host(table, index)->backlog;
 	return flow->queue.head ? flow->backlog + 1ULL : 0;
+}
+
+static s32 quantum_of(struct dynprio_table *table, u32 index)
+{
+	return index >= DYNPRIO_FLOWS ? dynprio_host_quantum(table, dynprio_host(table, index)) :
+					table->quantum;
+}
+
+/*
+ * After long GSO packets, every flow or host in the list of @first may be hundreds of
+ * turns in debt. This gives them at once all the rounds in which none would send.
+ */
+void dynprio_skip_rounds(struct dynprio_table *table, u32 first)
+{
+	s32 rounds = DYNPRIO_MAX_QUANTA << DYNPRIO_WEIGHT_SHIFT;
+	u32 index;
+
+	dynprio_list_for_each(index, table, first)
+		if (backlog_of(table, index))
+			rounds = min_t(s32, rounds, -dynprio_entry(table, index)->deficit /
+						    quantum_of(table, index));
+	if (rounds <= 0)
+		return;
+	dynprio_list_for_each(index, table, first) {
+		struct dynprio_entry *entry = dynprio_entry(table, index);
+		s64 quantum = quantum_of(table, index);
+
+		/* One with no packet saves up no more than a turn. */
+		entry->deficit = min_t(s64, entry->deficit + rounds * quantum, quantum);
+	}
 }
 
 /*

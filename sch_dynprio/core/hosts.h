@@ -37,6 +37,7 @@ struct dynprio_hosts {
 	struct dynprio_ages ages;
 
 	/* Which flows the step leaves alone; see targets.c. */
+	u32 standing_ticks;
 	u32 pause_ticks;
 	u32 far_pause_ticks;
 	u32 spared_backlog;
@@ -130,7 +131,7 @@ static __always_inline struct dynprio_host *dynprio_next_host(struct dynprio_hos
 {
 	struct dynprio_table *table = hosts->table;
 	struct dynprio_host *host;
-	u32 index;
+	u32 index, turns = 0;
 
 	while ((index = hosts->first[DYNPRIO_NEW])) {
 		host = dynprio_host(table, index);
@@ -153,6 +154,8 @@ static __always_inline struct dynprio_host *dynprio_next_host(struct dynprio_hos
 		if (host->entry.deficit <= 0) {
 			host->entry.deficit += dynprio_host_quantum(table, host);
 			hosts->first[DYNPRIO_OLD] = host->entry.next;
+			if (unlikely(++turns == DYNPRIO_HOSTS))
+				dynprio_skip_rounds(table, index);
 		} else if (unlikely(!host->backlogged)) {
 			dynprio_host_delist(hosts, index);
 		} else {
@@ -185,7 +188,7 @@ static __always_inline struct dynprio_node *dynprio_hosts_pop(struct dynprio_hos
 	host->backlog -= len;
 	dynprio_ages_pop(&hosts->ages);
 	if (!flow->queue.head) {
-		flow->emptied = dynprio_ticks(now);
+		flow->since = dynprio_ticks(now);
 		if (!--host->backlogged)
 			dynprio_host_emptied(hosts, host);
 	}

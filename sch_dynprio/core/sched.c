@@ -36,7 +36,7 @@ static bool table_differs(const struct dynprio_config *a, const struct dynprio_c
 	       a->ack_filter != b->ack_filter || !a->short_flows != !b->short_flows;
 }
 
-/* Whether all packets must be taken out before @cfg, and pushed again after. */
+/* Whether @cfg needs new queues, to which move.h takes the backlog. */
 bool dynprio_sched_must_drain(const struct dynprio_sched *sched, const struct dynprio_config *cfg)
 {
 	return cfg->classes != sched->cfg.classes || cfg->flows != sched->cfg.flows ||
@@ -151,8 +151,6 @@ void dynprio_sched_configure(struct dynprio_sched *sched, const struct dynprio_c
 		       cfg->classes != sched->cfg.classes;
 	u64 rate = cfg->rate ?: sched->device_rate;
 
-	if (keeps_order(cfg) && !sched->keep_order)
-		memset(&sched->order, 0, sizeof(sched->order));
 	sched->cfg = *cfg;
 	sched->memlimit = dynprio_config_memlimit(cfg);
 	sched->keep_order = keeps_order(cfg);
@@ -220,6 +218,7 @@ struct dynprio_node *dynprio_evict_fattest(struct dynprio_sched *sched, struct d
 	if (!victim->cl)
 		return NULL;
 	node = evict_from(sched, victim->cl, &victim->flow);
+	sched->overlimit_drops++;
 	dynprio_dropped(sched, victim->cl, node->len);
 	return node;
 }
@@ -261,6 +260,8 @@ void dynprio_sched_report(const struct dynprio_sched *sched, u64 now,
 	stats->threshold = sched->meter.threshold ? sched->meter.threshold - 1 : 0;
 	stats->target_us = sched->target_us;
 	stats->interval_us = sched->interval_us;
+	stats->overlimit_drops = sched->overlimit_drops;
+	stats->max_len = sched->max_len;
 	for (i = 0; i < sched->cfg.classes; i++)
 		if (dynprio_ratios_out_of_reach(&sched->classes[i]))
 			stats->flags |= DYNPRIO_F_OUT_OF_REACH;

@@ -35,6 +35,7 @@ struct dynprio_sched {
 	bool keep_order;		/* `fifo`: the order table is in use */
 	u32 packets;			/* held by the core, and so not those in children */
 	u32 memlimit;
+	u32 max_len;			/* of all that were offered */
 	u64 memory;			/* the truesize of those packets */
 	u64 max_wait_ns;		/* see dynprio_flow_take() */
 	hsiphash_key_t key;		/* set by the caller; for the hashes of flows and hosts */
@@ -46,6 +47,7 @@ struct dynprio_sched {
 	/* Used only for some packets, or under some options. */
 	u64 patience_ns;
 	u64 virtual_time;
+	u64 overlimit_drops;
 	u64 device_rate;		/* set by the caller: the link's speed, or 0 */
 	u64 mtu_ns;			/* a full packet's time on the link; 0 if unknown */
 	u32 mtu;			/* a full packet's length, as charged */
@@ -100,6 +102,8 @@ static __always_inline void dynprio_arrive(struct dynprio_sched *sched, u32 len,
 {
 	if (!sched->backlogged)
 		dynprio_wake(sched, now);
+	if (unlikely(len > sched->max_len))
+		sched->max_len = len;
 	dynprio_meter_arrival(&sched->meter, len, now);
 }
 
@@ -296,6 +300,7 @@ static inline bool dynprio_refuse(struct dynprio_sched *sched, struct dynprio_cl
 {
 	if (likely(!sched->cfg.discard_tail || !dynprio_over_limit(sched, peeked + 1, truesize)))
 		return false;
+	sched->overlimit_drops++;
 	dynprio_dropped(sched, cl, len);
 	return true;
 }

@@ -12,6 +12,9 @@
  *
  * CoDel lets a queue stand for an interval first, by when a deadline has passed. So
  * in the first three, the signal is a step: it comes as soon as the wait is reached.
+ * But only to a flow that keeps a queue: one whose queue has not been empty for a quarter
+ * of an interval, and that was still adding to it then. A burst drains by itself, and
+ * to drop from it would lose a packet that is in time, and slow nobody down.
  *
  * All classes reach their targets together, and to signal every flow each time would
  * cost the slowest ones over 5% of their packets. So the step spares a flow that has
@@ -52,6 +55,7 @@ static u32 pause_ticks(u64 pause_ns)
 static void set_pauses(const struct dynprio_sched *sched, struct dynprio_hosts *hosts,
 		       u64 interval_ns)
 {
+	hosts->standing_ticks = pause_ticks(interval_ns / 4);
 	if (sched->cfg.discipline == TCA_DYNPRIO_EDF) {
 		hosts->pause_ticks = pause_ticks(interval_ns / 2);
 		hosts->far_pause_ticks = pause_ticks(interval_ns / 8);

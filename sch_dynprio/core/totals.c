@@ -9,6 +9,8 @@ void dynprio_total_add(struct tc_dynprio_qdisc_stats *total, const struct dynpri
 
 	dynprio_sched_report(sched, now, &one);
 	total->memory_used += one.memory_used;
+	total->overlimit_drops += one.overlimit_drops;
+	total->max_len = max_t(u32, total->max_len, one.max_len);
 	if (!in_use)
 		return;
 	total->memory_limit = min_t(u64, (u64)total->memory_limit + one.memory_limit, U32_MAX);

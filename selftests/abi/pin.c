@@ -119,6 +119,8 @@ MEMBER(tc_dynprio_qdisc_stats, threshold, 16, 4);
 MEMBER(tc_dynprio_qdisc_stats, target_us, 20, 4);
 MEMBER(tc_dynprio_qdisc_stats, interval_us, 24, 4);
 MEMBER(tc_dynprio_qdisc_stats, flags, 28, 4);
+MEMBER(tc_dynprio_qdisc_stats, overlimit_drops, 32, 8);
+MEMBER(tc_dynprio_qdisc_stats, max_len, 40, 4);
 
 MEMBER(tc_dynprio_delay, mean_us, 0, 4);
 MEMBER(tc_dynprio_delay, p50_us, 4, 4);

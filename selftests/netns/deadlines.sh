@@ -23,16 +23,26 @@ for loads in "0.225 0.225 0.225 0.225" "0.4 0.3 0.1 0.1"; do
 		"${RESULT[c1.lost]} ${RESULT[c2.lost]} ${RESULT[c3.lost]} ${RESULT[c4.lost]}"
 done
 
-# Ten packets of 1 ms each: those that start after 4.5 ms are late. With flow queues, the
-# one that has waited half of that is dropped as a signal, and the rest move up.
-for expected in fifo:send:10:5:0 fifo:drop:5:5:5 flows:send:9:4:1 flows:drop:5:4:5; do
-	IFS=: read -r queue word received late drops <<<"$expected"
-	qdisc bandwidth 8mbit "$queue" deadlines 4500us late "$word"
-	play p,len=1000,arrivals=burst,count=10
-	stats
-	timed is "$queue, late $word" \
-		"${RESULT[p.received]} ${STATS[0.classes.0.late]} ${STATS[0.classes.0.drops]}" \
-		"$received $late $drops"
+# Ten packets of 1 ms each: those that start after 4.5 ms are late.
+for queue in fifo flows; do
+	for late in send:10:0 drop:5:5; do
+		IFS=: read -r word received drops <<<"$late"
+		qdisc bandwidth 8mbit $queue deadlines 4500us late "$word"
+		play p,len=1000,arrivals=burst,count=10
+		stats
+		timed is "$queue, late $word" \
+			"${RESULT[p.received]} ${STATS[0.classes.0.late]} ${STATS[0.classes.0.drops]}" \
+			"$received 5 $drops"
+	done
+done
+
+# COUNT:OPTIONS. A packet takes 0.6 ms, so each burst outlasts its class's target, and is in time.
+for row in "6:edf 4ms 10ms 25ms 60ms late drop" "6:deadlines 4ms 10ms" "480:edf 300ms 1s" \
+	   "30:ratios 1 2" "30:slopes 4 1"; do
+	# shellcheck disable=SC2086 # words
+	qdisc bandwidth 20mbit ${row#*:}
+	play --linger 0.1 "p,dscp=46,len=1514,arrivals=burst,count=${row%%:*}"
+	timed is "${row#*:}: a burst on an idle link is all sent" "${RESULT[p.received]}" "${row%%:*}"
 done
 
 # More late packets than one dequeue may drop.

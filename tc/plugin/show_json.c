@@ -192,6 +192,8 @@ void json_stats(const struct dynprio_stats *stats)
 	put_number("memory_limit", qdisc->memory_limit, UNIT_COUNT);
 	put_number("target_us", qdisc->target_us, UNIT_COUNT);
 	put_number("interval_us", qdisc->interval_us, UNIT_COUNT);
+	put_number("overlimit_drops", qdisc->overlimit_drops, UNIT_COUNT);
+	put_number("max_len", qdisc->max_len, UNIT_COUNT);
 	if (stats->mq.queues) {
 		put_number("queues", stats->mq.queues, UNIT_COUNT);
 		put_number("clock_writes", stats->mq.clock_writes, UNIT_COUNT);

@@ -45,6 +45,19 @@ static int column_width(const struct tc_dynprio_class_stats *class)
 	return width;
 }
 
+/* In codel's words and order, which is how flent finds the marks. */
+static void print_congestion(FILE *out, const struct dynprio_stats *stats)
+{
+	unsigned long long marks = 0;
+	u32 i;
+
+	for (i = 0; i < stats->classes; i++)
+		marks += stats->class[i].marks;
+	fprintf(out, " maxpacket %u ecn_mark %llu drop_overlimit %llu", stats->qdisc.max_len, marks,
+		(unsigned long long)stats->qdisc.overlimit_drops);
+	print_nl();
+}
+
 static void print_summary(FILE *out, const struct dynprio_stats *stats)
 {
 	const struct tc_dynprio_qdisc_stats *qdisc = &stats->qdisc;
@@ -59,6 +72,8 @@ static void print_summary(FILE *out, const struct dynprio_stats *stats)
 		fprintf(out, " queues %u clock writes %llu", stats->mq.queues,
 			(unsigned long long)stats->mq.clock_writes);
 	print_nl();
+	if (stats->classes)
+		print_congestion(out, stats);
 	if (qdisc->flags & DYNPRIO_F_OUT_OF_REACH) {
 		fputs(" the ratios are out of reach at this load", out);
 		print_nl();

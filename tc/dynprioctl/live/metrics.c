@@ -51,6 +51,8 @@ static const struct metric qdisc_metrics[] = {
 	  QDISC(stats.qdisc.memory_used), 1, ALWAYS },
 	{ "memory_limit_bytes", "The memlimit in force.",
 	  QDISC(stats.qdisc.memory_limit), 1, ALWAYS },
+	{ "overlimit_drops_total", "Packets dropped at the limit or the memlimit.",
+	  QDISC(stats.qdisc.overlimit_drops), 1, ALWAYS },
 	{}
 };
 

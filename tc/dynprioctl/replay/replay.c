@@ -32,8 +32,8 @@ static const struct cli_flag flags[] = {
 };
 
 static const int link_options[] = {
-	TCA_DYNPRIO_RATE, TCA_DYNPRIO_OVERHEAD, TCA_DYNPRIO_MPU, TCA_DYNPRIO_FRAMING,
-	TCA_DYNPRIO_INGRESS, TCA_DYNPRIO_SPLIT_GSO, 0
+	TCA_DYNPRIO_RATE, TCA_DYNPRIO_RAW_OVERHEAD, TCA_DYNPRIO_OVERHEAD, TCA_DYNPRIO_MPU,
+	TCA_DYNPRIO_FRAMING, TCA_DYNPRIO_INGRESS, TCA_DYNPRIO_SPLIT_GSO, 0
 };
 
 /* Plain FIFO also gets as much room. The default memlimit follows the interval. */
@@ -47,6 +47,9 @@ static void inherit(struct dynprio_request *to, const struct dynprio_request *fr
 		size_t size;
 		const void *data = dynprio_option_data(from, *ids, &size);
 
+		/* An overhead of its own is not raw just because the other is. */
+		if (*ids == TCA_DYNPRIO_RAW_OVERHEAD && dynprio_given(to, TCA_DYNPRIO_OVERHEAD))
+			continue;
 		if (dynprio_given(from, *ids) && !dynprio_given(to, *ids))
 			dynprio_option_set(to, *ids, data, size);
 	}
