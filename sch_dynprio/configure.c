@@ -84,12 +84,9 @@ static void swap_classes(struct Qdisc *sch, const struct dynprio_config *cfg,
 static void set_parameters(struct Qdisc *sch, const struct dynprio_config *cfg)
 {
 	struct dynprio_qdisc *q = qdisc_priv(sch);
-	struct net_device *dev = qdisc_dev(sch);
 
 	q->sched.device_rate = q->device_rate;
-	dynprio_sched_configure(&q->sched, cfg,
-				dynprio_wire_len(cfg, psched_mtu(dev), dev->hard_header_len),
-				ktime_get_ns());
+	dynprio_sched_configure(&q->sched, cfg, dynprio_charged_mtu(sch, cfg), ktime_get_ns());
 	dynprio_dscp_map(cfg, q->dscp_class);
 	WRITE_ONCE(q->class_count, cfg->classes);
 	WRITE_ONCE(sch->limit, cfg->limit);

@@ -89,7 +89,7 @@ static noinline struct sk_buff *dequeue_slow(struct Qdisc *sch, u64 now, struct 
 
 	if (node) {
 		dynprio_put_in_hand(&dep, node);
-		/* A queue of dynprio_mq has claimed this turn for one class only. */
+		/* A queue of dynprio_mq was granted this turn for one class only. */
 		if (sch->dequeue == dynprio_mq_dequeue)
 			withheld = ~(unsigned long)cl->bit;
 	}
@@ -223,17 +223,24 @@ struct sk_buff *dynprio_dequeue(struct Qdisc *sch)
 static noinline struct sk_buff *dequeue_shared(struct Qdisc *sch)
 {
 	struct dynprio_mq_queue *queue = qdisc_priv(sch);
+	struct dynprio_account *account = &queue->account;
 	struct dynprio_sched *sched = &queue->q.sched;
 	u64 now = ktime_get_ns();
 	struct dynprio_pick pick;
 	struct sk_buff *skb;
-	int rank;
 
-	rank = dynprio_account_open(&queue->account, sched, now, &pick);
-	if (rank < 0)
+	if (dynprio_account_must_ask(account, sched, now)) {
+		spin_lock(&queue->root->clock_lock);
+		dynprio_account_ask(account, sched, &queue->root->clock, now);
+		spin_unlock(&queue->root->clock_lock);
+	}
+	if (!dynprio_account_ready(account, sched))
 		return throttle(sch);
+
+	dynprio_pick_class(sched, dynprio_account_ready(account, sched), now, &pick);
 	skb = dequeue_picked(sch, &pick, now);
-	dynprio_account_charge(&queue->account, sched, pick.cl, rank, now);
+	if (skb)
+		dynprio_account_charge(account, pick.cl, dynprio_node(skb)->len);
 	return skb;
 }
 
@@ -247,9 +254,12 @@ struct sk_buff *dynprio_mq_dequeue(struct Qdisc *sch)
 		help_move(sch);
 	if (!sched->backlogged)
 		return NULL;
-	if (dynprio_account_waits(&queue->account, sched) && timer_will_do(&queue->q)) {
+	if (!sched->shaper.byte_time)
+		return dequeue_own(sch);
+	if (!dynprio_account_ready(&queue->account, sched) && timer_will_do(&queue->q) &&
+	    !dynprio_account_must_ask(&queue->account, sched, sched->meter.last_ns)) {
 		qdisc_qstats_overlimit(sch);
 		return NULL;
 	}
-	return sched->shaper.byte_time ? dequeue_shared(sch) : dequeue_own(sch);
+	return dequeue_shared(sch);
 }

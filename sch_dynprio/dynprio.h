@@ -133,6 +133,14 @@ static inline struct sk_buff *dynprio_skb(struct dynprio_node *node)
 	return (void *)node - offsetof(struct qdisc_skb_cb, data) - offsetof(struct sk_buff, cb);
 }
 
+/* What a full-size packet is charged. */
+static inline u32 dynprio_charged_mtu(const struct Qdisc *sch, const struct dynprio_config *cfg)
+{
+	const struct net_device *dev = qdisc_dev(sch);
+
+	return dynprio_wire_len(cfg, psched_mtu(dev), dev->hard_header_len);
+}
+
 /* The class must have a child. */
 static inline struct dynprio_child *dynprio_child(const struct dynprio_class *cl)
 {

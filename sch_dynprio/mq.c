@@ -31,6 +31,16 @@ static const struct Qdisc_ops queue_ops = {
 	.owner		= THIS_MODULE,
 };
 
+static void commit_clock(struct Qdisc *sch, const struct dynprio_config *cfg)
+{
+	struct dynprio_mq *mq = qdisc_priv(sch);
+
+	spin_lock_bh(&mq->clock_lock);
+	dynprio_shared_clock_configure(&mq->clock, cfg, dynprio_charged_mtu(sch, cfg),
+				       ktime_get_ns());
+	spin_unlock_bh(&mq->clock_lock);
+}
+
 static void commit_queue(struct Qdisc *sch, const struct dynprio_config *cfg,
 			 struct dynprio_storage *storage)
 {
@@ -65,6 +75,8 @@ int dynprio_mq_configure(struct Qdisc *sch, const struct dynprio_config *cfg,
 	for (i = 0, err = 0; !err && i < mq->count; i++)
 		err = dynprio_allocate(mq->queues[i], i < mq->in_use ? cfg : unused, &storage[i],
 				       extack);
+	if (!err)
+		commit_clock(sch, cfg);
 	for (i = 0; !err && i < mq->count; i++)
 		commit_queue(mq->queues[i], i < mq->in_use ? cfg : unused, &storage[i]);
 	for (i = 0; i < mq->count; i++)
@@ -96,6 +108,7 @@ void dynprio_mq_refresh(struct Qdisc *sch, bool ask_speed)
 
 	if (ask_speed)
 		set_device_rate(sch);
+	commit_clock(sch, &mq->clock.sched.cfg);
 	for (i = 0; i < mq->count; i++) {
 		struct dynprio_qdisc *q = qdisc_priv(mq->queues[i]);
 		struct dynprio_storage none = {};
@@ -145,7 +158,7 @@ static int make_queues(struct Qdisc *sch, struct netlink_ext_ack *extack)
 		if (!new)
 			return -ENOMEM;
 		queue = qdisc_priv(new);
-		queue->account.clock = &mq->clock;
+		queue->root = mq;
 		mq->queues[mq->count] = new;
 	}
 	mq->in_use = dev->real_num_tx_queues;
@@ -172,6 +185,7 @@ static int mq_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack
 	}
 	sch->flags |= TCQ_F_MQROOT;
 	spin_lock_init(&mq->total_lock);
+	spin_lock_init(&mq->clock_lock);
 	if (make_queues(sch, extack))
 		return dynprio_no_memory(extack);
 

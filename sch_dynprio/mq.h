@@ -19,12 +19,14 @@ struct dynprio_mq {
 	struct dynprio_class_total total;
 	spinlock_t total_lock;	/* guards it; taken before a queue's lock */
 
-	struct dynprio_shared_clock clock ____cacheline_aligned_in_smp;
+	spinlock_t clock_lock ____cacheline_aligned_in_smp;	/* taken after a queue's lock */
+	struct dynprio_shared_clock clock;
 };
 
 /* A queue's instance. tc cannot name it, so it never has a child, nor options of its own. */
 struct dynprio_mq_queue {
 	struct dynprio_qdisc q;
+	struct dynprio_mq *root;
 	struct dynprio_account account;
 };
 

@@ -77,6 +77,10 @@ static void sum_class(struct dynprio_mq *mq, u32 index, bool with_hosts,
 		unlock_queue(mq->queues[i]);
 	}
 	dynprio_total_finish(total);
+
+	spin_lock_bh(&mq->clock_lock);
+	dynprio_total_take_ratios(total, &mq->clock.sched, index);
+	spin_unlock_bh(&mq->clock_lock);
 }
 
 /* Returns the number of classes. */
@@ -94,6 +98,10 @@ static u32 sum_qdisc(struct dynprio_mq *mq, struct tc_dynprio_qdisc_stats *total
 		classes = classes ?: queue->q.sched.cfg.classes;
 		unlock_queue(mq->queues[i]);
 	}
+
+	spin_lock_bh(&mq->clock_lock);
+	dynprio_total_take_flags(total, &mq->clock.sched);
+	spin_unlock_bh(&mq->clock_lock);
 	return classes;
 }
 

@@ -8,7 +8,6 @@
 
 #ifdef __KERNEL__
 
-#include <linux/atomic.h>
 #include <linux/bitops.h>
 #include <linux/kernel.h>
 #include <linux/math64.h>
@@ -73,17 +72,6 @@ static inline int fls64(u64 x)
 {
 	return x ? 64 - __builtin_clzll(x) : 0;
 }
-
-/* As in the kernel, these order no other memory. */
-typedef struct {
-	s64 counter __aligned(8);
-} atomic64_t;
-
-#define atomic64_read(v)	__atomic_load_n(&(v)->counter, __ATOMIC_RELAXED)
-#define atomic64_add(i, v)	((void)__atomic_fetch_add(&(v)->counter, i, __ATOMIC_RELAXED))
-#define atomic64_try_cmpxchg_relaxed(v, old, new) \
-	__atomic_compare_exchange_n(&(v)->counter, old, new, false, __ATOMIC_RELAXED, \
-				    __ATOMIC_RELAXED)
 
 /* A simulation has no attacker, and must repeat, so this only mixes. */
 typedef struct {

@@ -46,6 +46,7 @@ static __always_inline void dynprio_flow_enlist(struct dynprio_table *table,
 	dynprio_list_add(table, host->first, list, dynprio_index(table, flow));
 	host->flows++;
 	table->flows.active++;
+	table->class_flows[dynprio_tag_class(flow->entry.tag)]++;
 	table->end_count[flow->end_count[0]]++;
 	table->end_count[flow->end_count[1]]++;
 }
@@ -59,6 +60,7 @@ static __always_inline void dynprio_flow_delist(struct dynprio_table *table,
 	dynprio_list_del(table, host->first, index);
 	host->flows--;
 	table->flows.active--;
+	table->class_flows[dynprio_tag_class(flow->entry.tag)]--;
 	table->end_count[flow->end_count[0]]--;
 	table->end_count[flow->end_count[1]]--;
 }

@@ -34,7 +34,7 @@ static u64 backlog_of(struct dynprio_table *table, u32 index)
 static s32 quantum_of(struct dynprio_table *table, u32 index)
 {
 	return index >= DYNPRIO_FLOWS ? dynprio_host_quantum(table, dynprio_host(table, index)) :
-					table->quantum;
+					(s32)table->quantum;
 }
 
 /*
@@ -108,11 +108,11 @@ void dynprio_count_flows(struct dynprio_hosts *hosts, struct tc_dynprio_class_st
 	struct dynprio_table *table = hosts->table;
 	u32 list, index, flow;
 
+	stats->flows = table->class_flows[hosts->class];
 	for (list = 0; list < DYNPRIO_LISTS; list++) {
 		dynprio_list_for_each(index, table, hosts->first[list]) {
 			const struct dynprio_host *host = dynprio_host(table, index);
 
-			stats->flows += host->flows;
 			dynprio_list_for_each(flow, table, host->first[DYNPRIO_BULK])
 				stats->bulk_flows++;
 		}

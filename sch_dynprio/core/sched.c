@@ -110,6 +110,7 @@ static void configure_burst(struct dynprio_sched *sched, u64 rate, u32 mtu)
 {
 	u32 bytes = div_u64(rate * sched->cfg.burst_us, USEC_PER_SEC);
 
+	sched->burst_bytes = bytes / mtu * mtu;
 	sched->shaper.burst_ns = bytes / mtu * dynprio_shaper_ns(&sched->shaper, mtu);
 	sched->whole_gso_len = sched->cfg.split_gso ? max_t(u32, bytes, mtu) : U32_MAX;
 	sched->mtu = mtu;

@@ -48,11 +48,13 @@ struct dynprio_sched {
 	u64 patience_ns;
 	u64 virtual_time;
 	u64 overlimit_drops;
+	u64 busy_since_ns;		/* when it was last empty */
 	u64 device_rate;		/* set by the caller: the link's speed, or 0 */
 	u64 mtu_ns;			/* a full packet's time on the link; 0 if unknown */
 	u32 mtu;			/* a full packet's length, as charged */
 	u32 target_us;			/* CoDel's two times, raised on a slow link */
 	u32 interval_us;
+	u32 burst_bytes;		/* `burst`, in whole packets of that length */
 	u32 whole_gso_len;		/* longer GSO packets are split */
 	struct dynprio_order order;
 	struct dynprio_config cfg;
@@ -94,6 +96,7 @@ static __always_inline void dynprio_wake(struct dynprio_sched *sched, u64 now)
 {
 	dynprio_shaper_wake(&sched->shaper, now);
 	sched->shares.over = 0;
+	sched->busy_since_ns = now;
 	dynprio_meter_found_empty(&sched->meter, now);
 }
 

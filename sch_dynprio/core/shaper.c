@@ -9,6 +9,7 @@ void dynprio_shaper_set_rate(struct dynprio_shaper *shaper, u64 rate, u64 now)
 
 	if (rate)
 		new = div64_u64(((u64)NSEC_PER_SEC << DYNPRIO_TIME_SHIFT) + rate / 2, rate);
+	shaper->paces = rate;
 	if (new == old)
 		return;
 

@@ -27,7 +27,8 @@ struct dynprio_shaper {
 	u64 byte_time;	/* 0: unlimited */
 	u64 burst_ns;
 	u64 owed_ns;	/* see dynprio_shaper_owe() */
-	u64 fraction;	/* of a nanosecond, carried over from the last slot */
+	u32 fraction;	/* of a nanosecond, carried over from the last slot */
+	bool paces;	/* false if unlimited, or if a shared clock keeps the rate */
 };
 
 void dynprio_shaper_set_rate(struct dynprio_shaper *shaper, u64 rate, u64 now);
@@ -58,7 +59,7 @@ static __always_inline void dynprio_shaper_advance(struct dynprio_shaper *shaper
 {
 	u64 time, slot_ns;
 
-	if (!shaper->byte_time)
+	if (!shaper->paces)
 		return;
 
 	time = len * shaper->byte_time + shaper->fraction;

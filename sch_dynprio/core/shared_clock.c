@@ -1,284 +1,297 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "shared_clock.h"
 
-/* The clock lags this much by design: the worst rank's delay, and a late timer. */
-#define USUAL_LAG_NS	(5 * DYNPRIO_RANK_STEP_NS)
-
-/* Sparse packets go on credit up to this debt, in slices. */
-#define SPARSE_DEBT	3
-
-/* Longer than any slot, and small enough to be multiplied by a count of flows. */
-#define MAX_EARNING_NS	BIT_ULL(42)
-
-/* The most by which a queue puts off its timer, and so the link's idle time if it was wrong to. */
-#define MAX_GAP_NS	NSEC_PER_MSEC
-
 /*
- * In steps before the clock is reached. A queue without credit comes one step later. One
- * that has missed a whole round, as its timer is late, makes ordinary claims one step earlier.
+ * A queue that is later than this has stalled, and a queue sleeps through at most this much
+ * of the others' turns. Either way it is the most link time that a wrong guess holds up.
  */
-static const int earliness[DYNPRIO_RANKS] = {
-	[DYNPRIO_RANK_URGENT]	= 2,
-	[DYNPRIO_RANK_SPARSE]	= 1,
-	[DYNPRIO_RANK_ORDINARY]	= 0,
-	[DYNPRIO_RANK_SPARE]	= -2,
-};
+#define MAX_LATE_NS	NSEC_PER_MSEC
 
-static void pull_back(atomic64_t *time, s64 latest)
+/* A sparse packet may go this many full grants ahead of its queue's turn. */
+#define SPARSE_GRANTS	3
+
+/* Bounds the time under the lock while the clock makes up for a late timer. */
+#define MAX_GRANTS	64
+
+/* Fraction bits of a virtual time, which counts the bytes for each flow, and wraps. */
+#define VIRTUAL_SHIFT	8
+#define MAX_LEAD	((u64)(SPARSE_GRANTS + 1) * DYNPRIO_MAX_LEN << VIRTUAL_SHIFT)
+
+#define for_each_class_index(i, set) \
+	for (; (set) && ((i) = __ffs(set), 1); (set) &= (set) - 1)
+
+static u32 slice_of(const struct dynprio_sched *sched)
 {
-	s64 old = atomic64_read(time);
-
-	while (old > latest && !atomic64_try_cmpxchg_relaxed(time, &old, latest))
-		;
+	return min_t(u32, sched->burst_bytes, DYNPRIO_MAX_LEN);
 }
 
-/*
- * A preset says which classes are urgent. Otherwise they are the first ones, as far as
- * their shares leave the rest something.
- */
-static void sort_classes(struct dynprio_account *account, const struct dynprio_sched *sched)
+static u32 unit_of(const struct dynprio_sched *sched)
 {
-	const struct dynprio_config *cfg = &sched->cfg;
-	const u64 whole = 100ULL * DYNPRIO_ONE;
-	u32 first = 0, i;
-	u64 sum = 0;
+	return slice_of(sched) ?: sched->mtu;
+}
 
-	account->limited = 0;
-	for (i = 0; cfg->has_shares && i < cfg->classes; i++) {
-		sum += cfg->share[i];
-		if (cfg->share[i] < whole)
-			account->limited |= BIT(i);
-		if (sum < whole)
-			first |= BIT(i);
+/* What was granted or owed at a far higher rate would last for seconds at this one. */
+static bool much_smaller(u32 unit, u32 old_unit)
+{
+	return unit < old_unit / 4;
+}
+
+/* Before the queues' own. @mtu is as charged. */
+void dynprio_shared_clock_configure(struct dynprio_shared_clock *clock,
+				    const struct dynprio_config *cfg, u32 mtu, u64 now)
+{
+	struct dynprio_sched *sched = &clock->sched;
+	u32 old_unit = unit_of(sched), i;
+
+	clock->now = max_t(u64, clock->now, now);
+	sched->classes = clock->classes;
+	dynprio_sched_configure(sched, cfg, mtu, clock->now);
+	clock->burst_packets = slice_of(sched) / mtu;
+	/* To the clock, a grant is one packet. */
+	sched->shaper.burst_ns = 0;
+	if (sched->shares.mtu)
+		sched->shares.mtu = unit_of(sched);
+
+	if (!much_smaller(unit_of(sched), old_unit))
+		return;
+	sched->shares.over = 0;
+	for (i = 0; i < DYNPRIO_MAX_CLASSES; i++) {
+		clock->virtual_time[i] += MAX_LEAD;
+		if (sched->rule == DYNPRIO_WEIGHTS)
+			clock->classes[i].start = sched->virtual_time;
 	}
-	account->urgent = account->limited & (sched->ranked ?: first);
 }
 
-/* Call after each dynprio_sched_configure(). */
+/* Call after each dynprio_sched_configure(). It needs only the queue's lock. */
 void dynprio_account_configure(struct dynprio_account *account, struct dynprio_sched *sched,
 			       u64 now)
 {
-	s64 slice_ns = max_t(u64, sched->shaper.burst_ns, sched->mtu_ns) ?: 1;
-	u32 i;
-
-	account->refused = 0;
-	account->turn_ns = 0;
-	account->end_ns = 0;
+	if (much_smaller(unit_of(sched), account->unit)) {
+		memset(account->budget, 0, sizeof(account->budget));
+		account->funded = 0;
+	}
+	account->unit = unit_of(sched);
+	account->asked = 0;
 	if (!sched->cfg.rate)
 		return;
-	/* The clock keeps the shares, which the scheduler could only count in its own bytes. */
+	/* The clock keeps the rate and the shares. shaper.next_ns is when to ask it again. */
+	sched->shaper.paces = false;
+	sched->shaper.next_ns = now;
 	sched->shares.mtu = 0;
 	sched->shares.over = 0;
-	sort_classes(account, sched);
+}
 
-	/* No slot at a slower rate may hold up the new one. */
-	if (slice_ns < account->slice_ns) {
-		pull_back(&account->clock->next_ns, now + 2 * DYNPRIO_RANK_STEP_NS + slice_ns);
-		for (i = 0; i < DYNPRIO_MAX_CLASSES; i++)
-			pull_back(&account->clock->share_due_ns[i], now);
-		memset(account->allowance, 0, sizeof(account->allowance));
-		account->credit_ns = 0;
-		for (i = 0; i < DYNPRIO_RANKS; i++)
-			account->budget_ns[i] = clamp_t(s64, account->budget_ns[i], -slice_ns,
-							slice_ns);
+static u32 next_len(struct dynprio_sched *sched, struct dynprio_class *cl, u64 now)
+{
+	if (cl->hosts)
+		return dynprio_next_flow(sched->table, dynprio_next_host(cl->hosts))->queue.head->len;
+	return (dynprio_next_short(sched, cl, now) ?: cl->fifo.main.head)->len;
+}
+
+/* Tells the clock what waits on this queue. */
+static void declare(struct dynprio_account *account, struct dynprio_sched *sched,
+		    struct dynprio_shared_clock *clock, u64 now)
+{
+	unsigned long set = sched->backlogged;
+	u32 i;
+
+	account->sparse = 0;
+	for_each_class_index(i, set) {
+		struct dynprio_demand *demand = &account->demand[i];
+		struct dynprio_class *cl = &sched->classes[i];
+
+		dynprio_node_init(&demand->next, next_len(sched, cl, now), cl->oldest_ns);
+		demand->is_short = dynprio_next_short(sched, cl, now);
+		demand->flows = cl->hosts ? sched->table->class_flows[i] : 1;
+		demand->overdraft = max_t(s32, -account->budget[i], 0);
+		if (dynprio_next_is_sparse(sched, cl, now))
+			account->sparse |= cl->bit;
 	}
-	account->slice_ns = slice_ns;
-}
-
-/* Takes a slice of the class's share, and a place in the line for the next one. */
-static void renew(struct dynprio_account *account, const struct dynprio_class *cl, u64 now)
-{
-	struct dynprio_allowance *allowance = &account->allowance[__ffs(cl->bit)];
-	atomic64_t *due = &account->clock->share_due_ns[__ffs(cl->bit)];
-	s64 length_ns = max_t(s64, account->slice_ns, 1 - allowance->left_ns);
-	s64 price = length_ns * cl->share_price >> DYNPRIO_SHARE_SHIFT;
-	/* A class can save up for one slice, so a late turn costs it nothing. */
-	s64 earliest = now - USUAL_LAG_NS -
-		       (account->slice_ns * cl->share_price >> DYNPRIO_SHARE_SHIFT);
-	s64 old = atomic64_read(due), new;
-
-	do
-		new = max_t(s64, old, earliest) + price;
-	while (!atomic64_try_cmpxchg_relaxed(due, &old, new));
-	account->writes++;
-	allowance->left_ns += length_ns;
-	allowance->turn_ns = max_t(s64, new, 0);
-}
-
-/* The backlogged classes that are within their share, or may borrow as in shares.h. */
-static unsigned long within_share(struct dynprio_account *account, struct dynprio_sched *sched,
-				  u64 now)
-{
-	unsigned long set = sched->backlogged, limited = set & account->limited;
-	struct dynprio_class *cl;
-
-	dynprio_for_each_class(cl, sched->classes, limited) {
-		const struct dynprio_allowance *allowance = &account->allowance[__ffs(limited)];
-
-		if (allowance->left_ns > 0)
-			continue;
-		if (now >= allowance->turn_ns)
-			renew(account, cl, now);
-		else if (allowance->left_ns <= -2 * (s64)sched->mtu_ns ||
-			 !dynprio_next_short(sched, cl, now))
-			set &= ~(unsigned long)cl->bit;
+	account->waiting = sched->backlogged;
+	account->busy_since_ns = sched->busy_since_ns;
+	account->due_ns = clock->now;
+	if (!account->listed) {
+		account->listed = true;
+		account->next = clock->accounts;
+		clock->accounts = account;
 	}
-	return set;
+
+	/* Under `ingress`, the whole link pays for this queue's drops. */
+	clock->sched.shaper.owed_ns = min_t(u64, clock->sched.shaper.owed_ns + sched->shaper.owed_ns,
+					    DYNPRIO_MAX_OWED_NS);
+	sched->shaper.owed_ns = 0;
 }
 
-static u32 weight(const struct dynprio_sched *sched)
+/* How far a demand is ahead of the virtual time; 0 if it is behind, as after being idle. */
+static s64 lead_of(const struct dynprio_shared_clock *clock, const struct dynprio_account *account,
+		   u32 class)
 {
-	return sched->table ? max_t(u32, sched->table->flows.active, 1) : 1;
+	u64 lead = account->demand[class].start - clock->virtual_time[class];
+
+	return lead < MAX_LEAD ? lead : 0;
 }
 
-/* A queue saves up two slices for each flow, and what it was kept from using while it waited. */
-static void earn(struct dynprio_account *account, u32 flows, u64 waited_ns)
+/* The least goes first. */
+static s64 turn_of(const struct dynprio_shared_clock *clock, const struct dynprio_account *account,
+		   u32 class)
 {
-	u64 virtual_ns = atomic64_read(&account->clock->virtual_ns);
-	s64 earned_ns = min_t(u64, virtual_ns - account->virtual_ns, MAX_EARNING_NS) * flows;
+	s64 bonus = (s64)SPARSE_GRANTS * unit_of(&clock->sched) << VIRTUAL_SHIFT;
 
-	account->virtual_ns = virtual_ns;
-	account->credit_ns = min_t(s64, account->credit_ns + earned_ns,
-				   2 * flows * account->slice_ns + waited_ns);
-}
-
-/* Whether a class has lately been up to its share, on any queue. */
-static bool share_is_used_up(const struct dynprio_account *account, u64 now)
-{
-	const atomic64_t *due = account->clock->share_due_ns;
-	unsigned long set;
-
-	for (set = account->limited; set; set &= set - 1)
-		if (atomic64_read(&due[__ffs(set)]) > (s64)now - MAX_GAP_NS)
-			return true;
-	return false;
+	return lead_of(clock, account, class) - (account->sparse & BIT(class) ? bonus : 0);
 }
 
 /*
- * The gap is what the other queues claimed, up to @next, while this one waited. The next gap
- * is taken to be the smaller of the last two. The queue's credit makes up for a turn that it
- * sleeps through, except to a class over its share, which would take that time as spare.
+ * Gives each of the clock's classes its oldest arrival on any queue, and in @first the queue
+ * whose turn it is. Returns the classes that wait, and takes other queues off the list.
  */
-static void predict_turn(struct dynprio_account *account, s64 ready, s64 next, s64 end, u64 now)
+static unsigned long survey(struct dynprio_shared_clock *clock, struct dynprio_account **first)
 {
-	u32 gap_ns = clamp_t(s64, next - max_t(s64, account->end_ns, ready), 0, MAX_GAP_NS);
+	struct dynprio_account **link = &clock->accounts, *account;
+	unsigned long waiting = 0;
+	u64 since_ns = clock->now;
+	u32 i;
 
-	if (gap_ns && share_is_used_up(account, now))
-		gap_ns = 0;
-	account->turn_ns = end + min_t(u32, gap_ns, account->gap_ns);
-	account->gap_ns = gap_ns;
-	account->end_ns = end;
+	while ((account = *link)) {
+		unsigned long set = account->waiting & (BIT(clock->sched.cfg.classes) - 1);
+
+		if (!set || clock->now > account->due_ns + MAX_LATE_NS) {
+			account->listed = false;
+			*link = account->next;
+			continue;
+		}
+		link = &account->next;
+		since_ns = min_t(u64, since_ns, account->busy_since_ns);
+		for_each_class_index(i, set) {
+			u64 arrival_ns = account->demand[i].next.arrival_ns;
+			bool alone = !(waiting & BIT(i));
+
+			if (alone || arrival_ns < clock->classes[i].oldest_ns)
+				clock->classes[i].oldest_ns = arrival_ns;
+			if (alone || turn_of(clock, account, i) <= turn_of(clock, first[i], i))
+				first[i] = account;
+			waiting |= BIT(i);
+		}
+	}
+	/* Lateness is made up for. Time in which nothing waited earns nothing. */
+	if (clock->sched.shaper.next_ns < since_ns) {
+		dynprio_shaper_wake(&clock->sched.shaper, since_ns);
+		clock->sched.shares.over = 0;
+	}
+	return waiting;
 }
 
-/* Fills the budget of @rank for a packet of @cl, or says in shaper.next_ns when to ask again. */
-static bool claim(struct dynprio_account *account, struct dynprio_sched *sched,
-		  const struct dynprio_class *cl, u32 rank, u64 now)
+static void grant(struct dynprio_shared_clock *clock, struct dynprio_account *account,
+		  const struct dynprio_pick *pick)
 {
-	u64 waited_ns = min_t(u64, now - cl->oldest_ns, DYNPRIO_MAX_CATCH_UP_NS);
-	s64 length_ns = account->slice_ns - account->budget_ns[rank];
-	s64 early_ns = earliness[rank] * DYNPRIO_RANK_STEP_NS;
-	struct dynprio_shared_clock *clock = account->clock;
-	s64 ready = now - waited_ns, next, start;
-	u32 flows = weight(sched);
-	bool in_debt, missed_round;
+	u32 class = __ffs(pick->cl->bit), len;
+	struct dynprio_demand *demand = &account->demand[class];
+	struct dynprio_sched *sched = &clock->sched;
+	s64 gap_ns = sched->shaper.next_ns - max_t(u64, account->end_ns, account->busy_since_ns);
+	s64 turn = turn_of(clock, account, class);
 
-	next = atomic64_read(&clock->next_ns);
-	earn(account, flows, waited_ns);
-	in_debt = rank >= DYNPRIO_RANK_ORDINARY && account->credit_ns <= 0;
-	missed_round = account->credit_ns > flows * account->slice_ns;
-	if (in_debt)
-		early_ns -= DYNPRIO_RANK_STEP_NS;
-	else if (rank == DYNPRIO_RANK_ORDINARY && missed_round)
-		early_ns += DYNPRIO_RANK_STEP_NS;
+	len = clock->burst_packets * min_t(u32, demand->next.len, sched->mtu);
+	len = min_t(u32, max_t(u32, len, demand->next.len) + demand->overdraft, DYNPRIO_MAX_LEN);
+	demand->overdraft = 0;
+	demand->granted += len;
+	account->granted |= pick->cl->bit;
 
-	do {
-		if (next - early_ns > (s64)now) {
-			/* Sleep until our turn, unless another class needs the timer. */
-			if (rank == DYNPRIO_RANK_ORDINARY && !missed_round &&
-			    sched->backlogged == cl->bit)
-				next = max_t(s64, next, account->turn_ns);
-			sched->shaper.next_ns = next - early_ns;
-			return false;
-		}
-		/* Lateness is made up for. Time in which nothing waited earns nothing. */
-		start = next < ready - USUAL_LAG_NS ? ready : next;
-	} while (!atomic64_try_cmpxchg_relaxed(&clock->next_ns, &next, start + length_ns));
-	account->writes++;
-	if (rank == DYNPRIO_RANK_ORDINARY && sched->shaper.burst_ns)
-		predict_turn(account, ready, next, start + length_ns, now);
+	demand->start = clock->virtual_time[class] + lead_of(clock, account, class) +
+			(len << VIRTUAL_SHIFT) / demand->flows;
+	clock->virtual_time[class] += max_t(s64, turn, 0);
+	dynprio_sent(sched, pick, len, len, 1, clock->now - pick->cl->oldest_ns, clock->now);
 
-	if (in_debt) {
-		atomic64_add(div_u64(-account->credit_ns, flows) + 1, &clock->virtual_ns);
-		account->writes++;
-		earn(account, flows, waited_ns);
+	account->gap_ns[1] = account->gap_ns[0];
+	account->gap_ns[0] = clamp_t(s64, gap_ns, 0, MAX_LATE_NS);
+	account->end_ns = sched->shaper.next_ns;
+}
+
+/* Hands out the next slot. Returns false if nobody waits for it. */
+static bool grant_next(struct dynprio_shared_clock *clock)
+{
+	struct dynprio_account *first[DYNPRIO_MAX_CLASSES];
+	unsigned long waiting = survey(clock, first), set = waiting;
+	struct dynprio_pick pick;
+	u32 i;
+
+	if (!waiting)
+		return false;
+	/* A class over its share may borrow for a short packet, which it looks for in its lane. */
+	for_each_class_index(i, set) {
+		struct dynprio_demand *demand = &first[i]->demand[i];
+
+		clock->classes[i].fifo.lane.head = demand->is_short ? &demand->next : NULL;
 	}
-	if (rank != DYNPRIO_RANK_URGENT)
-		account->credit_ns -= length_ns;
-	account->budget_ns[rank] = account->slice_ns;
+	dynprio_pick_class(&clock->sched, waiting, clock->now, &pick);
+	grant(clock, first[__ffs(pick.cl->bit)], &pick);
 	return true;
 }
 
-static bool may_go_on_credit(struct dynprio_account *account, const struct dynprio_sched *sched)
+static void collect(struct dynprio_account *account, const struct dynprio_sched *sched)
 {
-	const s64 limit_ns = -SPARSE_DEBT * account->slice_ns;
+	unsigned long set = account->granted;
+	u32 i;
 
-	if (account->credit_ns <= limit_ns)
-		earn(account, weight(sched), 0);
-	return account->credit_ns > limit_ns;
-}
+	for_each_class_index(i, set) {
+		s32 *budget = &account->budget[i];
 
-static u32 rank_of(struct dynprio_account *account, struct dynprio_sched *sched,
-		   struct dynprio_class *cl, u64 now)
-{
-	if (cl->bit & account->urgent)
-		return DYNPRIO_RANK_URGENT;
-	if (account->budget_ns[DYNPRIO_RANK_ORDINARY] <= 0 &&
-	    dynprio_next_is_sparse(sched, cl, now) &&
-	    (account->budget_ns[DYNPRIO_RANK_SPARSE] > 0 || may_go_on_credit(account, sched)))
-		return DYNPRIO_RANK_SPARSE;
-	return DYNPRIO_RANK_ORDINARY;
-}
-
-/* All of dynprio_account_open() but its quickest case. */
-int dynprio_account_claim(struct dynprio_account *account, struct dynprio_sched *sched, u64 now,
-			  struct dynprio_pick *pick)
-{
-	unsigned long set = within_share(account, sched, now);
-	u32 rank = DYNPRIO_RANK_SPARE;
-
-	for (;; set &= account->urgent) {
-		if (set) {
-			dynprio_pick_class(sched, set, now, pick);
-			rank = rank_of(account, sched, pick->cl, now);
-		} else {
-			*pick = (struct dynprio_pick){
-				.cl = dynprio_priority_pick(sched->rule, sched->classes,
-							    sched->backlogged, now,
-							    sched->virtual_time),
-			};
-		}
-		if (account->budget_ns[rank] > 0 || claim(account, sched, pick->cl, rank, now)) {
-			sched->shaper.next_ns = now;
-			account->refused = 0;
-			return rank;
-		}
-		account->refused = rank == DYNPRIO_RANK_ORDINARY ? pick->cl->bit : 0;
-		/* An urgent class does not wait behind one that has to. */
-		if (rank == DYNPRIO_RANK_URGENT || !(set & account->urgent))
-			return -1;
+		*budget += account->demand[i].granted;
+		account->demand[i].granted = 0;
+		if (!(sched->backlogged & BIT(i)))
+			*budget = min_t(s32, *budget, account->unit);
+		if (*budget > 0)
+			account->funded |= BIT(i);
 	}
+	account->granted = 0;
 }
 
-/* Pays the overdraft of a budget, or returns what is left of it. */
-void dynprio_account_settle(struct dynprio_account *account, u32 rank)
+/* A class whose budget covers its backlog waits no longer. */
+static void withdraw_covered(struct dynprio_account *account, const struct dynprio_sched *sched)
 {
-	s64 left_ns = account->budget_ns[rank];
+	unsigned long set = dynprio_account_ready(account, sched);
+	u32 i;
 
-	if (!left_ns)
-		return;
-	atomic64_add(-left_ns, &account->clock->next_ns);
+	for_each_class_index(i, set)
+		if ((u64)account->budget[i] >= sched->classes[i].backlog)
+			account->waiting &= ~BIT(i);
+}
+
+/*
+ * Were every queue to wake for every burst, the timers would cost more than the packets. So
+ * one with nothing urgent sleeps until its turn is expected: the shorter of its last two gaps.
+ */
+static u64 wake_time(const struct dynprio_account *account,
+		     const struct dynprio_shared_clock *clock)
+{
+	u64 next_ns = clock->sched.shaper.next_ns;
+
+	if (!account->listed)
+		return clock->now + MAX_LATE_NS;
+	if (!clock->burst_packets || account->sparse || account->waiting & (account->waiting - 1))
+		return next_ns;
+	return max_t(u64, next_ns,
+		     account->end_ns + min_t(u32, account->gap_ns[0], account->gap_ns[1]));
+}
+
+/*
+ * For a backlogged scheduler with a rate, under the clock's lock too. If no class is then
+ * ready, shaper.next_ns is the time at which to ask again.
+ */
+void dynprio_account_ask(struct dynprio_account *account, struct dynprio_sched *sched,
+			 struct dynprio_shared_clock *clock, u64 now)
+{
+	u32 left = MAX_GRANTS;
+
+	clock->now = max_t(u64, clock->now, now);
 	account->writes++;
-	if (rank != DYNPRIO_RANK_URGENT)
-		account->credit_ns += left_ns;
-	account->budget_ns[rank] = 0;
+	collect(account, sched);
+	declare(account, sched, clock, now);
+	while (!dynprio_account_ready(account, sched) && left-- &&
+	       dynprio_shaper_open(&clock->sched.shaper, clock->now) && grant_next(clock))
+		collect(account, sched);
+	withdraw_covered(account, sched);
+
+	account->asked = account->waiting;
+	if (!dynprio_account_ready(account, sched))
+		account->due_ns = max_t(u64, wake_time(account, clock), clock->now);
+	sched->shaper.next_ns = account->due_ns;
 }

@@ -2,132 +2,121 @@
 /*
  * One shaper for several schedulers, each with a lock of its own: `dynprio_mq`.
  *
- * The virtual clock of shaper.h is shared. A queue claims a slice of link time, a
- * `burst` long, with one compare-and-swap, and spends it alone. Where the burst holds
- * no packet it claims a full packet's time, and returns what it did not use.
+ * The shared clock is itself a scheduler, with the same options and no packets. Each queue
+ * tells it which classes are waiting there. For each slot on the link it picks a class,
+ * by the code that a single dynprio runs, and grants one of that class's queues the bytes.
+ * So the shares and the discipline hold however the classes fall on the queues.
  *
- * Nobody keeps a list of who is waiting, so a queue that stalls or goes away holds up
- * no other. Instead, the better a claim's rank, the earlier it may be made, by
- * DYNPRIO_RANK_STEP_NS a rank, and a claim moves the clock on before any worse one is due.
- *
- * Shares:	each limited class has a shared clock too, on which a slice costs
- *		100 / share times its length. The queues take turns there.
- * Fairness:	a queue earns credit in proportion to its flows as a shared virtual time
- *		advances, and pays for its claims with it. When no queue with credit has
- *		claimed, one without may, and moves the virtual time on until it has some.
- * Timers:	each waiting queue has its own. Where slices are bursts, it is set for the
- *		queue's expected turn, or every queue would wake for every slice.
+ * Grants:	for as many packets as a `burst` holds, and at least one, each as long as
+ *		the queue's next. The queue then spends the bytes alone.
+ * Fairness:	a class's queues take turns by start-time fair queueing, weighted by their
+ *		flows. One whose next packet is sparse may go a little ahead of its turn.
+ * Timers:	each waiting queue has its own, and whichever asks first hands out the slots
+ *		that are due. A grant keeps until its queue comes for it, so a late timer
+ *		costs no share. A queue that is long overdue has stalled, and is passed over.
  */
 #ifndef _DYNPRIO_SHARED_CLOCK_H
 #define _DYNPRIO_SHARED_CLOCK_H
 
 #include "sched.h"
 
-/* More than the timers of two CPUs usually differ by. */
-#define DYNPRIO_RANK_STEP_NS	(100 * NSEC_PER_USEC)
-
-/* Best first. Each has a budget, so that none spends what a better one has claimed. */
-enum dynprio_rank {
-	DYNPRIO_RANK_URGENT,	/* an urgent class within its share */
-	DYNPRIO_RANK_SPARSE,	/* a new flow, or a packet in the lane */
-	DYNPRIO_RANK_ORDINARY,
-	DYNPRIO_RANK_SPARE,	/* a class over its share */
-	DYNPRIO_RANKS
-};
-
-/* All zeroes is an idle link. */
+/* Start from all zeroes. The caller has a lock for it, which it takes after a queue's. */
 struct dynprio_shared_clock {
-	atomic64_t next_ns;
-	atomic64_t virtual_ns;	/* link time for each flow */
-	atomic64_t share_due_ns[DYNPRIO_MAX_CLASSES];
+	struct dynprio_account *accounts;	/* the list of those that wait */
+	u64 now;				/* the latest that any queue has seen */
+	u32 burst_packets;			/* full-size ones; may be 0 */
+	u64 virtual_time[DYNPRIO_MAX_CLASSES];
+	struct dynprio_sched sched;
+	struct dynprio_class classes[DYNPRIO_MAX_CLASSES];
 };
 
-/* One queue's dealings with the clock, guarded as its scheduler is. Set clock, zero the rest. */
+/* What the clock knows of one class on one queue. */
+struct dynprio_demand {
+	struct dynprio_node next;	/* its next packet's length, and its oldest arrival */
+	bool is_short;			/* that packet is in the lane */
+	u16 flows;
+	u32 overdraft;			/* bytes that the next grant must cover too */
+	u32 granted;			/* bytes that the queue has yet to collect */
+	u64 start;			/* the virtual time of its next turn */
+};
+
+/* One queue's dealings with the clock. Start from all zeroes. Sets of classes are bit masks. */
 struct dynprio_account {
-	struct dynprio_shared_clock *clock;
-	s64 budget_ns[DYNPRIO_RANKS];	/* claimed, and not yet spent */
-	u32 limited;			/* the classes with a share below 100% */
-	u32 urgent;			/* of those */
-	u32 refused;			/* the class, if the last claim was ordinary and failed */
-	s64 slice_ns;
-	s64 credit_ns;
-	u64 virtual_ns;			/* the clock's, when credit_ns was last earned */
-	s64 end_ns;			/* of the last ordinary claim */
-	s64 turn_ns;			/* where the next one is expected to start */
-	u32 gap_ns;			/* see predict_turn() */
+	/* Guarded as the queue's scheduler is. */
+	u32 funded;			/* the classes whose budget is above 0 */
+	u32 asked;			/* those that the clock knows to be waiting */
+	u32 unit;			/* a full grant, in bytes */
+	s32 budget[DYNPRIO_MAX_CLASSES];	/* bytes collected, and not yet spent */
 	u64 writes;			/* to the clock */
-	struct dynprio_allowance {
-		s64 left_ns;
-		u64 turn_ns;		/* when it may be renewed */
-	} allowance[DYNPRIO_MAX_CLASSES];
+
+	/* Guarded as the clock is. The queue may also read sparse, which only it writes. */
+	struct dynprio_account *next;
+	bool listed;
+	u32 waiting;
+	u32 granted;			/* the classes with a grant to collect */
+	u32 sparse;			/* those whose next packet is sparse */
+	u32 gap_ns[2];			/* the others' time before each of its last two grants */
+	u64 end_ns;			/* of its last grant */
+	u64 busy_since_ns;
+	u64 due_ns;			/* when it is expected to ask again */
+	struct dynprio_demand demand[DYNPRIO_MAX_CLASSES];
 };
 
+void dynprio_shared_clock_configure(struct dynprio_shared_clock *clock,
+				    const struct dynprio_config *cfg, u32 mtu, u64 now);
 void dynprio_account_configure(struct dynprio_account *account, struct dynprio_sched *sched,
 			       u64 now);
-int dynprio_account_claim(struct dynprio_account *account, struct dynprio_sched *sched, u64 now,
-			  struct dynprio_pick *pick);
-void dynprio_account_settle(struct dynprio_account *account, u32 rank);
+void dynprio_account_ask(struct dynprio_account *account, struct dynprio_sched *sched,
+			 struct dynprio_shared_clock *clock, u64 now);
 
+/* Whether it is a new flow's, or in the lane. The class must have a packet. */
 static __always_inline bool dynprio_next_is_sparse(struct dynprio_sched *sched,
 						   struct dynprio_class *cl, u64 now)
 {
-	if (sched->packets == 1)
+	if (cl->packets == 1)
 		return true;
 	if (!cl->hosts)
 		return dynprio_next_short(sched, cl, now);
 	return dynprio_urgent_flow(sched->table, dynprio_next_host(cl->hosts));
 }
 
-/*
- * Whether a backlogged scheduler can wait for shaper.next_ns, as nothing of a better rank has
- * come since it was refused. This goes by the last arrival's time, and spares reading the clock.
- */
-static __always_inline bool dynprio_account_waits(const struct dynprio_account *account,
-						  struct dynprio_sched *sched)
+/* The classes that may send now. */
+static __always_inline unsigned long dynprio_account_ready(const struct dynprio_account *account,
+							   const struct dynprio_sched *sched)
 {
-	u64 now = sched->meter.last_ns;
-
-	return sched->backlogged == account->refused && now < sched->shaper.next_ns &&
-	       !dynprio_next_is_sparse(sched, &sched->classes[__ffs(account->refused)], now);
+	return sched->backlogged & account->funded;
 }
 
-/*
- * In place of dynprio_shaper_open() and dynprio_pick_class(), for a backlogged scheduler
- * with a rate. Returns the rank under which the packet goes. Or returns -1, and leaves
- * the time at which to ask again in shaper.next_ns.
- */
-static __always_inline int dynprio_account_open(struct dynprio_account *account,
-						struct dynprio_sched *sched, u64 now,
-						struct dynprio_pick *pick)
+/* Whether a backlogged scheduler has news for the clock, or its time has come. */
+static __always_inline bool dynprio_account_must_ask(const struct dynprio_account *account,
+						     struct dynprio_sched *sched, u64 now)
 {
-	int rank = DYNPRIO_RANK_ORDINARY;
+	unsigned long set = sched->backlogged & ~account->sparse;
+	struct dynprio_class *cl;
 
-	sched->shaper.next_ns = now;
-	if (sched->backlogged & account->limited)
-		return dynprio_account_claim(account, sched, now, pick);
-	if (account->budget_ns[rank] <= 0) {
-		rank = DYNPRIO_RANK_SPARSE;
-		if (account->budget_ns[rank] <= 0 || sched->packets > 1)
-			return dynprio_account_claim(account, sched, now, pick);
-	}
-	dynprio_pick_class(sched, sched->backlogged, now, pick);
-	return rank;
+	if (sched->backlogged & ~(account->funded | account->asked))
+		return true;
+	if (dynprio_account_ready(account, sched))
+		return false;
+	dynprio_for_each_class(cl, sched->classes, set)
+		if (dynprio_next_is_sparse(sched, cl, now))
+			return true;
+	return now >= sched->shaper.next_ns;
 }
 
-/* After dynprio_sent(), which has moved the queue's own shaper on from @now by the slot. */
+/* After dynprio_sent(). A grant may be overdrawn by one packet. */
 static __always_inline void dynprio_account_charge(struct dynprio_account *account,
-						   const struct dynprio_sched *sched,
-						   const struct dynprio_class *cl, u32 rank,
-						   u64 now)
+						   const struct dynprio_class *cl, u32 len)
 {
-	s64 slot_ns = sched->shaper.next_ns - now;
+	s32 *budget = &account->budget[__ffs(cl->bit)];
 
-	if (cl->bit & account->limited && rank != DYNPRIO_RANK_SPARE)
-		account->allowance[__ffs(cl->bit)].left_ns -= slot_ns;
-	account->budget_ns[rank] -= slot_ns;
-	/* A small overdraft waits for the next claim. */
-	if (unlikely(!sched->shaper.burst_ns || account->budget_ns[rank] < -account->slice_ns))
-		dynprio_account_settle(account, rank);
+	*budget -= len;
+	if (*budget <= 0) {
+		account->funded &= ~cl->bit;
+		account->asked &= ~cl->bit;
+	} else if (!cl->packets) {
+		*budget = min_t(s32, *budget, account->unit);
+	}
 }
 
 #endif

@@ -102,6 +102,7 @@ struct dynprio_table {
 	u32 wait_shift;
 	bool woken_first;	/* a bulk flow that has been idle may go first in its round */
 	struct dynprio_pool flows, hosts;
+	u16 class_flows[DYNPRIO_MAX_CLASSES];	/* active ones */
 	struct dynprio_usage *usage;	/* NULL without `host-stats` */
 	struct dynprio_acks *acks;	/* NULL without an ACK filter */
 

@@ -55,7 +55,7 @@ void dynprio_total_add_class(struct dynprio_class_total *total, struct dynprio_s
 		total->recent_waits[i] += delay->recent[i];
 		recent += delay->recent[i];
 	}
-	/* Each scheduler tunes its own slopes, so the busiest stands for all. */
+	/* Without a rate each scheduler tunes its own slopes, so the busiest stands for all. */
 	if (recent > total->most_recent || !sum->slope) {
 		total->most_recent = recent;
 		sum->slope = one.slope;
@@ -104,4 +104,26 @@ void dynprio_total_finish(struct dynprio_class_total *total)
 	dynprio_delay_summarize(&sum->recent, total->recent_waits, total->recent_sum_us,
 				sum->recent.max_us);
 	total->hosts = min_t(u32, total->hosts, DYNPRIO_TOP_HOSTS);
+}
+
+/* With a rate, it is the shared clock that picks the class, and so tunes the slopes of `ratios`. */
+void dynprio_total_take_flags(struct tc_dynprio_qdisc_stats *total,
+			      const struct dynprio_sched *clock)
+{
+	struct tc_dynprio_qdisc_stats one;
+
+	dynprio_sched_report(clock, 0, &one);
+	if (clock->cfg.rate)
+		total->flags = one.flags;
+}
+
+/* Likewise. */
+void dynprio_total_take_ratios(struct dynprio_class_total *total, const struct dynprio_sched *clock,
+			       u32 index)
+{
+	if (!clock->cfg.rate || clock->cfg.discipline != TCA_DYNPRIO_RATIOS ||
+	    index >= clock->cfg.classes)
+		return;
+	total->stats.flags = 0;
+	dynprio_ratios_report(clock->classes, &clock->cfg, index, &total->stats);
 }

@@ -25,5 +25,9 @@ void dynprio_total_add_class(struct dynprio_class_total *total, struct dynprio_s
 void dynprio_total_add_hosts(struct dynprio_class_total *total, const struct dynprio_class *cl,
 			     u64 now);
 void dynprio_total_finish(struct dynprio_class_total *total);
+void dynprio_total_take_flags(struct tc_dynprio_qdisc_stats *total,
+			      const struct dynprio_sched *clock);
+void dynprio_total_take_ratios(struct dynprio_class_total *total, const struct dynprio_sched *clock,
+			       u32 index);
 
 #endif

@@ -24,6 +24,7 @@ struct card {
 	struct dynprio_shared_clock clock;
 	struct queue queue[QUEUES];
 	u64 rate, start_ns, now;
+	u64 class_bytes[DYNPRIO_MAX_CLASSES];
 	u64 bytes, packets, timers;
 	s64 most_ahead;		/* bytes beyond what the rate allows since the start */
 };
@@ -40,9 +41,12 @@ static void set_rate(struct card *card, u64 rate)
 		dynprio_account_configure(&queue->account, &queue->rig->sched, card->now);
 		queue->timer_ns = card->now;
 	}
+	dynprio_shared_clock_configure(&card->clock, &card->queue->rig->cfg, RIG_MTU, card->now);
 }
 
-static struct card *card_new(struct kunit *test, u64 rate)
+/* @choose may be NULL. Otherwise it sets each queue's other options, as @choice says. */
+static struct card *card_with(struct kunit *test, u64 rate,
+			      void (*choose)(struct rig *rig, u32 choice), u32 choice)
 {
 	struct card *card = kunit_kzalloc(test, sizeof(*card), GFP_KERNEL);
 	struct queue *queue;
@@ -50,14 +54,30 @@ static struct card *card_new(struct kunit *test, u64 rate)
 	KUNIT_ASSERT_NOT_NULL(test, card);
 	for (queue = card->queue; queue < card->queue + QUEUES; queue++) {
 		queue->rig = rig_new(test);
-		queue->account.clock = &card->clock;
 		rig_set(queue->rig, TCA_DYNPRIO_FLOWS, true);
 		rig_set(queue->rig, TCA_DYNPRIO_SHORT, 256);
+		if (choose)
+			choose(queue->rig, choice);
 	}
 	card->now = card->queue->rig->now;
 	card->start_ns = card->now;
 	set_rate(card, rate);
 	return card;
+}
+
+static struct card *card_new(struct kunit *test, u64 rate)
+{
+	return card_with(test, rate, NULL, 0);
+}
+
+static void card_free(struct kunit *test, struct card *card)
+{
+	u32 i;
+
+	for (i = 0; i < QUEUES; i++)
+		rig_free(card->queue[i].rig);
+	kunit_kfree(test, card);
+	cond_resched();
 }
 
 static void push(struct card *card, struct queue *queue, u32 class, u32 len, u32 flow)
@@ -86,6 +106,7 @@ static s64 bytes_due(const struct card *card)
 static void run_queue(struct card *card, struct queue *queue)
 {
 	struct dynprio_sched *sched = &queue->rig->sched;
+	struct dynprio_account *account = &queue->account;
 	u64 woken_ns = min(queue->timer_ns, card->now);
 
 	queue->timer_ns = U64_MAX;
@@ -93,25 +114,28 @@ static void run_queue(struct card *card, struct queue *queue)
 		struct rig_packet *packet;
 		struct dynprio_pick pick;
 		u64 wait_ns;
-		int rank = dynprio_account_open(&queue->account, sched, card->now, &pick);
 
-		if (rank < 0) {
+		if (dynprio_account_must_ask(account, sched, card->now))
+			dynprio_account_ask(account, sched, &card->clock, card->now);
+		if (!dynprio_account_ready(account, sched)) {
 			KUNIT_ASSERT_GT(queue->rig->test, sched->shaper.next_ns, woken_ns);
 			queue->timer_ns = sched->shaper.next_ns +
 					  rig_random(queue->rig, queue->late_ns + 1);
 			return;
 		}
+		dynprio_pick_class(sched, dynprio_account_ready(account, sched), card->now, &pick);
 		packet = container_of(dynprio_take(sched, &pick, card->now),
 				      struct rig_packet, node);
 		wait_ns = card->now - packet->node.arrival_ns;
 		dynprio_release(sched, 0);
 		dynprio_sent(sched, &pick, packet->node.len, packet->node.len, 1, wait_ns,
 			     card->now);
-		dynprio_account_charge(&queue->account, sched, pick.cl, rank, card->now);
+		dynprio_account_charge(account, pick.cl, packet->node.len);
 
 		queue->bytes[packet->class] += packet->node.len;
 		if (!packet->flow)
 			queue->call_wait_ns = max(queue->call_wait_ns, wait_ns);
+		card->class_bytes[packet->class] += packet->node.len;
 		card->bytes += packet->node.len;
 		card->packets++;
 		card->most_ahead = max_t(s64, card->most_ahead, card->bytes - bytes_due(card));
@@ -147,7 +171,8 @@ static void call(struct card *card, u32 index, u32 class)
 
 	for (i = 0; i < 143; i++) {
 		push(card, queue, class, 200, 0);
-		if (!dynprio_account_waits(&queue->account, &queue->rig->sched))
+		if (dynprio_account_ready(&queue->account, &queue->rig->sched) ||
+		    dynprio_account_must_ask(&queue->account, &queue->rig->sched, card->now))
 			run_queue(card, queue);
 		run(card, 7 * MS);
 	}
@@ -188,15 +213,129 @@ static void any_load_gets_the_rate_by_flows(struct kunit *test)
 		run(card, mul_u64_u64_div_u64(1500 * slice, NSEC_PER_SEC, rate));
 
 		EXPECT_NEAR(test, card->bytes, bytes_due(card), 10);
-		/* Each queue may hold two budgets, and the best rank here is one step early. */
-		KUNIT_EXPECT_LE(test, card->most_ahead, (s64)((2 * QUEUES + 1) * slice));
-		for (i = 0; i < QUEUES; i++) {
+		/* The grant that has just begun, and each queue's overdraft. */
+		KUNIT_EXPECT_LE(test, card->most_ahead, (s64)(slice + (QUEUES + 1) * RIG_MTU));
+		for (i = 0; i < QUEUES; i++)
 			EXPECT_NEAR(test, card->queue[i].bytes[BEST_EFFORT],
 				    div_u64(card->bytes * flows[i], all), 100);
-			rig_free(card->queue[i].rig);
-		}
-		cond_resched();
+		card_free(test, card);
 	}
+}
+
+/* A preset, or a discipline that does not go by waits, with or without shares. */
+static void choose_classes(struct rig *rig, u32 choice)
+{
+	u64 weights[DYNPRIO_MAX_CLASSES], shares[DYNPRIO_MAX_CLASSES];
+	u32 classes, i;
+
+	rig->random = choice | 1;
+	rig_set(rig, TCA_DYNPRIO_FLOWS, rig_random(rig, 4) > 0);
+	if (rig_random(rig, 2)) {
+		rig_set(rig, TCA_DYNPRIO_PRESET, DYNPRIO_PRESET_DIFFSERV3 + rig_random(rig, 4));
+		return;
+	}
+	classes = 2 + rig_random(rig, 5);
+	for (i = 0; i < classes; i++) {
+		weights[i] = 1 + rig_random(rig, 10);
+		shares[i] = rig_random(rig, 4) ? 3 + rig_random(rig, 50) : 100;
+	}
+	if (rig_random(rig, 2)) {
+		rig_set_list(rig, TCA_DYNPRIO_WEIGHTS, DYNPRIO_ONE, weights, classes);
+	} else {
+		rig_set(rig, TCA_DYNPRIO_STRICT, 0);
+		rig_set(rig, TCA_DYNPRIO_BANDS, classes);
+	}
+	if (rig_random(rig, 4))
+		rig_set_list(rig, TCA_DYNPRIO_SHARES, DYNPRIO_ONE, shares, classes);
+}
+
+/* Sends @bytes from one dynprio, replacing each packet. Adds them to @class_bytes. */
+static void run_single(struct rig *rig, u64 bytes, u64 *class_bytes)
+{
+	u64 sent = 0;
+
+	while (sent < bytes) {
+		struct rig_packet packet = *rig_pop(rig);
+
+		class_bytes[packet.class] += packet.node.len;
+		sent += packet.node.len;
+		rig_push(rig, packet.class, packet.node.len, packet.flow);
+	}
+}
+
+/* Puts the same floods on the card's queues, at random, and on @single. */
+static void flood_both(struct card *card, struct rig *single, struct rig *dice)
+{
+	u32 classes = single->cfg.classes, class, i, packet;
+	u32 busy = rig_random(dice, 0) | BIT(rig_random(dice, classes));
+
+	for (class = 0; class < classes; class++) {
+		u32 queues = 1 + rig_random(dice, BIT(QUEUES) - 1);
+		u32 len = rig_random(dice, 2) ? RIG_MTU : 400 + rig_random(dice, RIG_MTU - 400);
+
+		for (i = 0; busy & BIT(class) && i < QUEUES; i++) {
+			u32 flows = queues & BIT(i) ? 1 + rig_random(dice, 2) : 0;
+
+			if (flows)
+				flood(card, i, class, flows, len);
+			for (packet = 0; packet < 2 * flows; packet++)
+				rig_push(single, class, len, 1 + i + QUEUES * (packet % flows));
+		}
+	}
+}
+
+/* From 1 Mbit/s up, with late timers, and half of the time with 40 changes of rate a second. */
+static void classes_get_what_one_dynprio_gives_them(struct kunit *test)
+{
+	struct rig *dice = rig_new(test);
+	u32 round, class, step;
+
+	dice->random = rig_seed * 2654435761U | 1;
+	for (round = 0; round < DIV_ROUND_UP(rig_trials, 3); round++) {
+		u64 rate = MBIT << rig_random(dice, round % 4 ? 8 : 12);
+		u64 grant = max_t(u64, RIG_MTU, div_u64(rate, 10000));
+		u64 single_bytes[DYNPRIO_MAX_CLASSES] = {};
+		u32 choice = rig_random(dice, 0), swing = round % 2 ? 1 + rig_random(dice, 500) : 0;
+		struct card *card = card_with(test, rate, choose_classes, choice);
+		struct rig *single = rig_new(test);
+
+		single->req = card->queue->rig->req;
+		rig_start(single);
+		flood_both(card, single, dice);
+		for (step = 0; step < QUEUES; step++)
+			card->queue[step].late_ns = rig_random(dice, 500 * US);
+		for (step = 0; card->bytes < 1000 * grant; step++) {
+			if (swing)
+				set_rate(card, rate + step % 2 * div_u64(rate * swing, 1000));
+			run(card, 25 * MS);
+		}
+		run_single(single, card->bytes, single_bytes);
+
+		for (class = 0; class < single->cfg.classes; class++)
+			if (abs_diff(card->class_bytes[class], single_bytes[class]) >
+			    card->bytes / 50)
+				KUNIT_FAIL(test, "preset %u, discipline %u, %llu bytes/s: class %u has %llu of %llu, not %llu",
+					   single->cfg.preset, single->cfg.discipline, rate, class,
+					   card->class_bytes[class], card->bytes,
+					   single_bytes[class]);
+		rig_free(single);
+		card_free(test, card);
+	}
+}
+
+/* A burst of the old rate is a second of the new one. */
+static void a_far_lower_rate_applies_at_once(struct kunit *test)
+{
+	struct card *card = card_new(test, 10000 * MBIT);
+
+	call(card, 0, VOICE);
+	set_rate(card, MBIT);
+	card->bytes = 0;
+	flood(card, 0, VOICE, 2, RIG_MTU);
+	flood(card, 1, BEST_EFFORT, 2, RIG_MTU);
+	run(card, 1000 * MS);
+	EXPECT_NEAR(test, card->bytes, MBIT, 20);
+	EXPECT_NEAR(test, card->class_bytes[BEST_EFFORT], MBIT * 3 / 4, 50);
 }
 
 static void a_share_holds_across_queues(struct kunit *test)
@@ -212,8 +351,9 @@ static void a_share_holds_across_queues(struct kunit *test)
 		flood(card, 2, VIDEO, 1, RIG_MTU);
 		flood(card, 3, BEST_EFFORT, 1, RIG_MTU);
 		run(card, i ? 200 * MS : 1000 * MS);
-		EXPECT_NEAR(test, card->queue[0].bytes[VOICE], bytes_due(card) / 8, 50);
-		EXPECT_NEAR(test, card->queue[1].bytes[VOICE], bytes_due(card) / 8, 50);
+		/* Nine flows divide a quarter. */
+		EXPECT_NEAR(test, card->queue[0].bytes[VOICE], bytes_due(card) * 8 / 36, 50);
+		EXPECT_NEAR(test, card->queue[1].bytes[VOICE], bytes_due(card) / 36, 50);
 		EXPECT_NEAR(test, card->queue[2].bytes[VIDEO], bytes_due(card) / 2, 50);
 		EXPECT_NEAR(test, card->queue[3].bytes[BEST_EFFORT], bytes_due(card) / 4, 50);
 	}
@@ -349,6 +489,8 @@ static void percentiles_are_of_all_packets(struct kunit *test)
 
 static struct kunit_case shared_clock_cases[] = {
 	KUNIT_CASE(any_load_gets_the_rate_by_flows),
+	KUNIT_CASE(classes_get_what_one_dynprio_gives_them),
+	KUNIT_CASE(a_far_lower_rate_applies_at_once),
 	KUNIT_CASE(a_share_holds_across_queues),
 	KUNIT_CASE(the_link_never_idles_for_a_share),
 	KUNIT_CASE(voice_waits_for_one_packet),

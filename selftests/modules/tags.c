@@ -50,10 +50,11 @@ static int read_tags(struct Qdisc *sch, struct sk_buff *skb, u32 i)
 	ret = sch->enqueue(skb, sch, &to_free);
 	if (ret == NET_XMIT_SUCCESS) {
 		struct dynprio_class *cl = &sched->classes[__ffs(sched->backlogged)];
-		struct dynprio_host *host = dynprio_next_host(cl->hosts);
+		struct dynprio_host *host = dynprio_host(sched->table,
+							 cl->hosts->first[DYNPRIO_NEW]);
 
 		tags[i].host = host->entry.tag >> 24;
-		tags[i].flow = dynprio_next_flow(sched->table, host)->entry.tag >> 24;
+		tags[i].flow = dynprio_entry(sched->table, host->first[DYNPRIO_NEW])->tag >> 24;
 	}
 	qdisc_reset(sch);
 	spin_unlock_bh(qdisc_lock(sch));

@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # The flows class queue: isolation, CoDel, ECN, and its effect on the classes.
+# needs: flent
 # shellcheck source=selftests/lib/netns.sh
 . "$(dirname "$0")/../lib/netns.sh"
 
@@ -34,6 +35,19 @@ for encap in ipv4 ipv6; do
 	holds "$encap: ECN marks in place of drops" \
 		"${RESULT[p.marked]} > 0 && ${RESULT[p.marked]} == ${STATS[0.classes.0.marks]} && ${RESULT[p.lost]} == 0"
 done
+
+# flent's own parser reads two samples, and gives the marks between them.
+qdisc bandwidth 10mbit limit 50
+sample() { printf 'Time: %s.0\n%s\n---\n' "$1" "$(tc -s qdisc show dev dp0)"; }
+sample 1 >"$TMP/samples"
+play "$OVER"
+sample 2 >>"$TMP/samples"
+holds "a packet is marked, and another is over the limit" "${RESULT[p.marked]} > 0 && ${RESULT[p.lost]} > 0"
+is "flent finds the marks, the drops at the limit and the longest packet" \
+	"$(PYTHONPATH=/usr/share/flent /usr/bin/python3 -c 'import sys; from flent.runners import TcRunner as T
+last = T.parse(T.__new__(T), sys.stdin, "")[1][-1]; print(*(int(last[key]) for key in sys.argv[1:]))' \
+		ecn_mark drop_overlimit maxpacket <"$TMP/samples")" "${RESULT[p.marked]} ${RESULT[p.lost]} 1000"
+
 qdisc bandwidth 10mbit besteffort noecn
 play "$OVER"
 holds "noecn drops" "${RESULT[p.marked]} == 0 && ${RESULT[p.lost]} > 0"

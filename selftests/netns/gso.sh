@@ -100,4 +100,14 @@ for words in "bandwidth 1mbit" "bandwidth 10gbit" no-split-gso; do
 	is "wash reaches each member of a fraglist: $words" \
 		"${RESULT[p.begun]} ${RESULT[p.lost]} $(marked ip netns exec server nft)" "10 0 0"
 done
+
+# A threshold of a microsecond marks every packet that has to wait.
+wan dynprio bandwidth 1mbit no-split-gso ce-threshold 1us
+count_marked ip netns exec server nft
+must ip netns exec server nft add rule ip t c ip ecn ce counter
+work 0 0.1 p,udp,constant,per_s=30,packets=10,len=1000,ecn=1
+stats wan
+marks=${STATS[0.classes.2.marks]}
+holds "every member of a fraglist that is counted as marked arrives so" \
+	"$marks >= 20 && $marks == $(marked ip netns exec server nft | tail -n 1)"
 finish

@@ -46,6 +46,56 @@ mq bandwidth 20mbit fifo edf 2ms 20ms late drop shares 25 100
 window "$(on 0 first 15 priority=$((0x10001)))" "$(on 0 second 37 priority=$((0x10002)))"
 timed near "a dropped packet's turn does not go to a class over its share" "$(part first)" 0.25 5
 
+# EF, best effort and CS1 each send 4 Mbit/s in four flows. The words are those flows' queues.
+thirds() {
+	local name queue n=0 streams=()
+
+	for name in ef:46 be:0 cs1:8; do
+		for queue in ${1//,/ }; do
+			streams+=("$(STOP=2 on "$queue" "${name%:*}$((n % 4))" 1 "dscp=${name#*:}")")
+			n=$((n + 1))
+		done
+		shift
+	done
+	play --from 0.1 --to 2 --linger 0.01 "${streams[@]}"
+}
+points() { echo "100 * ($(part "${1}0") + $(part "${1}1") + $(part "${1}2") + $(part "${1}3"))"; }
+the_presets_shares() {
+	timed holds "$1: they get 25, 69 and 6%" \
+		"abs($(points ef) - 25) < 2 && abs($(points be) - 69) < 2 && abs($(points cs1) - 6) < 2"
+}
+for layout in "0,1,2,3 0,1,2,3 0,1,2,3" "0,0,1,2 3,3,3,3 0,1,2,2" "0,1,1,1 1,2,2,2 0,0,3,3"; do
+	mq bandwidth 3mbit
+	# shellcheck disable=SC2086 # words
+	thirds $layout
+	the_presets_shares "on queues $layout"
+done
+
+swing() {
+	local i
+
+	exec {silent}<> <(:)
+	for ((i = 0; i < 80; i++)); do
+		echo "qdisc change dev dp0 root dynprio_mq bandwidth $((3000 + i % 2 * 15))kbit"
+		read -rt 0.025 -u "$silent"
+	done | tc -batch -
+}
+mq bandwidth 3mbit
+later 0 swing
+thirds 0,1,2,3 0,1,2,3 0,1,2,3
+wait
+the_presets_shares "while the rate changes 40 times a second"
+total "and the link stays full" 3.0075e6
+
+# The disciplines that go by waits, with a class on each queue.
+mapfile -t streams < <(classes "" 0.22 0.22 0.22 0.22)
+for i in 0 1 2 3; do streams[i]+=,mark=$((i + 1)); done
+mq bandwidth 10mbit fifo short off slopes 8 4 2 1
+play --packets "$(many 5000)" --model slopes=8:4:2:1 "${streams[@]}"
+for c in 1 2 3 4; do
+	timed near "slopes: class $c waits as in the model" "${RESULT[c$c.mean_us]}" "${RESULT[c$c.model_us]}" 5
+done
+
 # Source 10.0.1.3 takes one queue, and 10.0.1.2 another.
 must ip -n client address add 10.0.1.3/24 dev eth0
 must tc -batch - <<END

@@ -32,6 +32,7 @@ static const char usage[] =
 	"  len=BYTES|exp:MEAN|mix*|csv:FILE   mix: 66/200/576/1514 at 45/8/7/40%\n"
 	"      A file has time_us,length,flow; trace replays it, others draw its lengths.\n"
 	"  flows=N (1; 0: one for each packet)  dscp=N  ecn=N  priority=N  mark=N\n"
+	"  hosts=N           spread the flows over this many IPv4 sources\n"
 	"  encap=ipv4*|ipv6|arp|nd, after any of vlan+ qinq+ pppoe+   gso=SEGMENT\n"
 	"  hex=BYTES         the frame from its EtherType on, in place of all that\n"
 	"\n"

@@ -75,7 +75,8 @@ size_t build_frame(const struct run *run, size_t id, uint8_t *frame, uint16_t *p
 	if (ipv6)
 		at = put_ipv6(at, end - at, s->dscp << 2 | s->ecn, next);
 	else if (type == ETH_P_IP)
-		at = put_ipv4(at, end - at, s->dscp << 2 | s->ecn, next, SOURCE, DESTINATION);
+		at = put_ipv4(at, end - at, s->dscp << 2 | s->ecn, next,
+			      SOURCE + (s->hosts ? p->flow % s->hosts : 0), DESTINATION);
 	*transport = at - frame;
 	if (nd)
 		*at = ND_SOLICIT;

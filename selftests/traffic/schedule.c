@@ -48,6 +48,8 @@ static void set_key(struct run *run, struct stream *s, const char *key, const ch
 		s->count = quantity(value);
 	else if (!strcmp(key, "flows"))
 		s->flows = quantity(value);
+	else if (!strcmp(key, "hosts"))
+		s->hosts = quantity(value);
 	else if (!strcmp(key, "priority"))
 		s->priority = quantity(value);
 	else if (!strcmp(key, "mark"))

@@ -25,6 +25,7 @@ struct stream {
 	double deadline_s;
 	long count;
 	long flows;	/* 0: a flow for each packet */
+	uint32_t hosts;	/* IPv4 sources, over which the flows are spread */
 	uint32_t priority, mark;
 	int dscp, ecn;
 	int gso;

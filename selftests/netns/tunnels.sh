@@ -1,0 +1,150 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Tunnels from the router to the server, shaped on the port beneath.
+# needs: nftables wireguard-tools
+# shellcheck source=selftests/lib/router.sh
+. "$(dirname "$0")/../lib/router.sh"
+
+if ! modprobe -qa esp4 ah4 ip_gre sit ip6_tunnel wireguard; then
+	skip "tunnels" "the kernel lacks some"
+	finish
+fi
+more_hosts
+# The server's address at the far end of each tunnel.
+FAR=10.0.3.2
+must ip -n server address add $FAR/32 dev eth0
+must ip -n server address add fd03::2/128 dev eth0 nodad
+must ip route add $FAR via 10.0.2.2
+
+# Loading a cipher can time out when the exact clock leaps.
+add_state() { "$@" 2>/dev/null || "$@" 2>/dev/null || must "$@"; }
+
+# ipsec PROTOCOL STATE-OPTION...: protects the way to the server, with the usual window of 32.
+ipsec() {
+	local ends=(src 10.0.2.1 dst 10.0.2.2 proto "$1" spi 256 mode tunnel) side
+	local keys=(auth-trunc 'hmac(sha1)' 0x0102030405060708091011121314151617181920 96)
+
+	[ "$1" = ah ] || keys=(enc 'ecb(cipher_null)' '' "${keys[@]}")
+	for side in "" "-n server"; do
+		# shellcheck disable=SC2086 # words
+		{
+			ip $side xfrm state flush
+			add_state ip $side xfrm state add "${ends[@]}" replay-window 32 "${keys[@]}" "${@:2}"
+			must ip $side xfrm policy update src 10.0.1.0/24 dst $FAR \
+				dir "$([ -z "$side" ] && echo out || echo in)" tmpl "${ends[@]}"
+		}
+	done
+}
+
+ipsec_discards() { ip -n server -s xfrm state | sed -n 's/.*replay-window \([0-9]*\) replay [0-9]* failed.*/\1/p'; }
+errors() { ip netns exec server sed -n "s/^ *$1: *//p" /proc/net/dev | awk '{ print $3 }'; }
+
+# in_order TUNNEL COUNTER...: under two uploads and some short transfers, the counter stays at 0.
+in_order() {
+	wan "${KIND:-dynprio}" bandwidth 20mbit "${OPTIONS[@]}"
+	work 1 3 {bulk\,flows=2,small\,size=30e3\,per_s=4,large\,size=300e3\,per_s=2}",to=$FAR" "${BESIDE[@]}"
+	is "$1: the peer discards nothing" "$("${@:2}")" 0
+	timed holds "$1: and the link is full" \
+		"${RESULT[bulk.mbit]} + ${RESULT[small.mbit]} + ${RESULT[large.mbit]} > 16"
+}
+OPTIONS=() BESIDE=()
+
+ipsec esp
+in_order ESP ipsec_discards
+ipsec ah
+in_order AH ipsec_discards
+
+ip netns exec server esp-in-udp &
+at_exit "end_job $!"
+ipsec esp encap espinudp 4500 4500 0.0.0.0
+in_order "ESP in UDP" ipsec_discards
+
+# Packets that may be fragmented are, after they have been encrypted.
+BESIDE=("call,udp,constant,per_s=30,len=1472,to=$FAR")
+for encap in "" "encap espinudp 4500 4500 0.0.0.0"; do
+	must ip netns exec client sh -c 'echo 1 >/proc/sys/net/ipv4/ip_no_pmtu_disc'
+	# shellcheck disable=SC2086 # words
+	ipsec esp $encap
+	wan dynprio bandwidth 4mbit
+	work 0 1.5 "flood,udp,constant,per_s=500,len=1000,to=$FAR" "${BESIDE[@]}"
+	is "ESP${encap:+ in UDP}, partly in fragments: the peer discards nothing" "$(ipsec_discards)" 0
+	must ip netns exec client sh -c 'echo 0 >/proc/sys/net/ipv4/ip_no_pmtu_disc'
+done
+
+# The sender copies each packet's DSCP to the outer header, and so asks for several classes.
+BESIDE=("marked,dscp=8,to=$FAR") OPTIONS=()
+ipsec esp extra-flag dont-encap-dscp
+wan dynprio bandwidth 20mbit
+work 0 2 "bulk,flows=2,to=$FAR" "${BESIDE[@]}"
+is "ESP with marks inside, which it does not copy: the peer discards nothing" "$(ipsec_discards)" 0
+BESIDE=()
+ip xfrm policy flush
+ip -n server xfrm policy flush
+
+# tunnel NEAR FAR KIND OPTION...: tun0 at both ends carries all between the clients and the server.
+tunnel() {
+	ip link del tun0 2>/dev/null
+	ip -n server link del tun0 2>/dev/null
+	must ip link add tun0 up type "$3" ${1:+local "$1" remote "$2"} "${@:4}"
+	must ip -n server link add tun0 up type "$3" ${1:+local "$2" remote "$1"} "${@:4}"
+	echo 0 >/proc/sys/net/ipv6/conf/tun0/disable_ipv6
+	must ip route replace $FAR dev tun0
+	must ip route replace fd03::2 dev tun0
+	must ip -n server route replace 10.0.1.0/24 dev tun0
+	must ip -n server route replace fd01::/32 dev tun0
+}
+
+tunnel 10.0.2.1 10.0.2.2 gre seq
+in_order "GRE with sequence numbers" errors tun0
+
+tunnel "" "" wireguard
+umask 077
+for end in near far; do wg genkey | tee "$TMP/$end" | wg pubkey >"$TMP/$end.pub"; done
+must wg set tun0 private-key "$TMP/near" peer "$(<"$TMP/far.pub")" allowed-ips $FAR endpoint 10.0.2.2:9
+must ip netns exec server wg set tun0 listen-port 9 private-key "$TMP/far" \
+	peer "$(<"$TMP/near.pub")" allowed-ips 10.0.1.0/24
+# It counts no error for a packet outside its window, so count what left and did not arrive.
+unreceived() {
+	sleep 0.5
+	stats wan
+	ip netns exec server cat /proc/net/dev | cat /proc/net/dev - | awk -v drops="${STATS[0.drops]}" '
+		$1 == "tun0:" { if (sent) print sent - drops - $3; else sent = $11 }'
+}
+in_order WireGuard unreceived
+
+must nft -f - <<END
+table inet home {
+	chain through { type filter hook forward priority 0; ct state invalid counter; }
+	chain out { type nat hook postrouting priority srcnat; }
+}
+END
+
+# half DESCRIPTION up|down LAN SERVER: one flow of host 2 against eight of host 3.
+half() {
+	local keys=to=$4
+
+	wan pfifo
+	download pfifo
+	if [ "$2" = up ]; then
+		wan dynprio bandwidth 8mbit nat dual-srchost
+	else
+		download dynprio bandwidth 8mbit nat dual-dsthost ingress
+		keys+=,down
+	fi
+	work 1.5 4 "one,from=${3}2,$keys" "eight,flows=8,from=${3}3,$keys"
+	timed near "$1, $2: with nat, one flow against eight gets half" \
+		"${RESULT[one.mbit]} / (${RESULT[one.mbit]} + ${RESULT[eight.mbit]})" 0.5 10
+}
+
+tunnel 10.0.2.1 10.0.2.2 sit
+half sit up fd01:: fd03::2
+half sit down fd01:: fd03::2
+tunnel fd02::1 fd02::2 ip6tnl mode ipip6
+half ipip6 up 10.0.1. $FAR
+
+# As with MAP-E, the router translates the addresses and then tunnels them.
+must ip address add 10.0.1.200/32 dev tun0
+must nft add rule inet home out oifname tun0 snat ip to 10.0.1.200
+half "NAT inside ipip6" up 10.0.1. $FAR
+half "NAT inside ipip6" down 10.0.1. $FAR
+finish
