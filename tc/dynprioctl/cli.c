@@ -227,9 +227,9 @@ void cli_options(int argc, const char *const *argv, const char *blame, struct dy
 /* What only looks like a path counts too, so that it is reported as a missing file. */
 static bool is_file(const char *argument)
 {
-	const char *start = argument + strspn(argument, BLANKS);
-	const char *word = strndupa(start, strcspn(start, BLANKS));
+	char *word = strdupa(argument + strspn(argument, BLANKS));
 
+	word[strcspn(word, BLANKS)] = '\0';
 	if (dynprio_is_keyword(argument))
 		return false;
 	if (!strcmp(argument, "-") || !access(argument, F_OK))

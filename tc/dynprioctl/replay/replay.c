@@ -84,10 +84,11 @@ static void configure(struct trial *trial, const char *name, const struct dynpri
 static int count_files(const struct cli_args *args)
 {
 	const char *first = args->argc ? args->argv[0] : "--vs";
+	char *words = strdupa(first);
 
 	if (!strcmp(first, "--vs"))
 		cli_refuse("replay needs a FILE and OPTIONS; see \"dynprioctl replay --help\"");
-	if (access(first, F_OK) && dynprio_is_keyword(strndupa(first, strcspn(first, " "))))
+	if (access(first, F_OK) && dynprio_is_keyword(strsep(&words, " ")))
 		cli_refuse("replay needs a FILE before its OPTIONS");
 	return 1 + cli_count_files(args->argc - 1, args->argv + 1);
 }
