@@ -35,6 +35,28 @@ apply_to() {
 	dynprio-setup apply "$1" "$TMP/conf"
 }
 
+# verdict PART COMMAND...: "silent"; or "warns" or "refuses", in words that have PART.
+verdict() {
+	local said status=0
+
+	said=$("${@:2}" 2>&1) || status=$?
+	case "$status $said" in
+	"0 ") echo silent ;;
+	"0 "*warning:*"$1"*) echo warns ;;
+	"1 "*"$1"*) echo refuses ;;
+	*) echo "status $status: $said" ;;
+	esac
+}
+
+# pinned_programs: xdp-pass and tc-drop, in $TMP/bpf.
+pinned_programs() {
+	mkdir "$TMP/bpf"
+	must mount -t bpf bpf "$TMP/bpf"
+	at_exit "umount $TMP/bpf"
+	must bpf-verdict xdp 2 "$TMP/bpf/xdp-pass"
+	must bpf-verdict tc 2 "$TMP/bpf/tc-drop"
+}
+
 answers() { ping -nq -c 1 -W 2 192.0.2.1; }
 
 # state: every device's names, qdiscs and ingress filters, less the numbers that run on.

@@ -76,27 +76,12 @@ must tc filter del dev wan ingress pref 10
 must both
 ok "without that filter, the download is shaped" through ifb-wan
 
-# beside FILTER: what apply says and returns, when that ingress filter is there.
-beside() {
-	# shellcheck disable=SC2086 # words
-	must tc filter add dev wan ingress $1
-	apply_to wan "$download" 2>&1
-	echo "status $?"
-}
-
-# judges VERDICT FILTER
+# judges VERDICT FILTER: what apply does when that ingress filter is there.
 judges() {
-	local said
-
-	must tc -batch - <<<$'qdisc del dev wan clsact\nqdisc add dev wan clsact'
-	said=$(beside "$2")
-	case $said in
-	"status 0") said=silent ;;
-	*warning:*'filter "dev wan ingress'*"status 0") said=warns ;;
-	*'filter "dev wan ingress'*"status 1") said=refuses ;;
-	esac
-	is "$1: $2" "$said" "$1"
+	must tc -batch - <<<$'qdisc del dev wan clsact\nqdisc add dev wan clsact\n'"filter add dev wan ingress $2"
+	is "$1: ${2/$TMP/}" "$(verdict 'filter "dev wan ingress' apply_to wan "$download")" "$1"
 }
+pinned_programs
 new_link
 must tc qdisc add dev wan clsact
 judges refuses "pref 1 matchall action pass"
@@ -107,11 +92,22 @@ judges refuses "pref 40000 u32 match u32 1 1 classid :1"
 judges refuses "matchall action mirred egress redirect dev dp0"
 judges warns "pref 1 protocol ip u32 match ip dport 53 0xffff action pass"
 judges warns "pref 1 protocol arp matchall action pass"
-judges warns "protocol ip u32 match ip dport 23 0xffff action drop"
+judges refuses "protocol ip u32 match ip dport 23 0xffff action drop"
+judges refuses "matchall action police rate 9mbit burst 9k conform-exceed drop/continue"
+judges refuses "u32 match u32 0 0 police rate 9mbit burst 9k drop flowid :1"
+judges refuses "matchall action gact continue random determ drop 9"
+judges refuses "matchall action goto chain 2"
+judges refuses "bpf object-pinned $TMP/bpf/tc-drop direct-action"
+judges warns "matchall action skbedit mark 1"
 judges silent "pref 1 protocol ip u32 match ip dport 23 0xffff action drop"
 judges silent "pref 1 chain 2 matchall action pass"
 judges silent "pref 1 matchall action skbedit mark 1 continue"
 ok "after which the download is shaped" through ifb-wan
+must tc filter add dev wan ingress pref 50000 matchall action drop
+refuses "a later filter that drops is named by a second apply too" \
+	'already skips the matchall filter "dev wan ingress pref 50000"' both
+must tc -batch - <<<$'filter del dev wan ingress pref 50000\nfilter add dev wan ingress pref 9 matchall action drop'
+ok "with a lower pref, as advised, it holds" eval 'both && ! ping -nq -c 1 -W 0.1 192.0.2.1'
 
 new_link
 must ip link add ifb-wan type veth

@@ -36,6 +36,14 @@ before=$(state)
 refuses "another's ifb with one queue is named" "ifb-wan, which something else made, has one" \
 	apply_to wan "$mq_upload" "$mq_download"
 is "and nothing changes" "$(state)" "$before"
+must ip link del ifb-wan
+is "a device that receives on one queue is warned of" \
+	"$(verdict "wan receives on one queue" apply_to wan "$mq_download")" warns
+must ip link add many numtxqueues 2 numrxqueues 2 type veth peer numtxqueues 2 numrxqueues 2
+must ip link add link many name many.7 type vlan id 7
+for dev in many many.7; do
+	is "$dev, which receives on two, is not" "$(verdict "" apply_to $dev "$mq_download")" silent
+done
 must ip link add single type dummy
 refuses "a device with one queue" "only one transmit queue: use dynprio" apply_to single "$mq_upload"
 finish

@@ -65,11 +65,36 @@ static enum fate fate_of(int verdict)
 	}
 }
 
+static bool lets_through(int verdict)
+{
+	return fate_of(verdict) == FATE_CONTINUES || fate_of(verdict) == FATE_ACCEPTED;
+}
+
+/* A policer has a second verdict for what exceeds its rate, and gact one for a random part. */
+static bool may_drop(const char *kind, const struct nlattr *options)
+{
+	const struct tc_police *police;
+	const struct tc_gact_p *chance;
+
+	if (!lets_through(verdict_of(kind, options)))
+		return true;
+	if (!strcmp(kind, "police")) {
+		police = attr_data(nested_attr(options, TCA_POLICE_TBF), sizeof(*police));
+		return !police || !lets_through(police->action);
+	}
+	if (!strcmp(kind, "gact")) {
+		chance = attr_data(nested_attr(options, TCA_GACT_PROB), sizeof(*chance));
+		return chance && !lets_through(chance->paction);
+	}
+	return false;
+}
+
 void read_actions(const struct nlattr *actions, const struct nlattr *police, struct filter *filter)
 {
 	int verdict = police ? verdict_of("police", police) : TC_ACT_PIPE, order;
 	bool redirected = false;
 
+	filter->may_drop = police && may_drop("police", police);
 	for (order = 1; order <= TCA_ACT_MAX_PRIO; order++) {
 		const struct nlattr *action = nested_attr(actions, order);
 		const struct nlattr *options = nested_attr(action, TCA_ACT_OPTIONS);
@@ -90,6 +115,8 @@ void read_actions(const struct nlattr *actions, const struct nlattr *police, str
 			       mirred->eaction == TCA_INGRESS_REDIR)) {
 			redirected = true;
 			filter->redirect_to = mirred->ifindex;
+		} else {
+			filter->may_drop |= may_drop(kind, options);
 		}
 	}
 	filter->fate = redirected ? FATE_REDIRECTED : fate_of(verdict);

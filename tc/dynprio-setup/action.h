@@ -6,7 +6,7 @@
 #include "filter.h"
 
 /*
- * Sets @filter's fate and targets. @police is the older way to attach a policer,
+ * Sets @filter's fate, may_drop and targets. @police is the older way to attach a policer,
  * without the word "action". Either attribute may be NULL.
  */
 void read_actions(const struct nlattr *actions, const struct nlattr *police, struct filter *filter);

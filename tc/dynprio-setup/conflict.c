@@ -2,13 +2,16 @@
 /*
  * Filters run in order of preference until one decides a packet's fate, and a packet
  * that returns from an ifb is not classified again. So a filter before the redirect
- * can keep packets from dynprio, and one after it never runs.
+ * can keep packets from dynprio, and one after it never runs. Nor does nftables'
+ * ingress hook, which comes after the filters and is skipped along with them.
  */
 #include <err.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "conflict.h"
+#include "nft.h"
 #include "record.h"
 
 static bool check_earlier(const struct filter *filter)
@@ -30,6 +33,12 @@ static bool check_earlier(const struct filter *filter)
 	return false;
 }
 
+/* A redirect that is in place stays so after a refusal, and the user must know. */
+static const char *skips(bool redirected)
+{
+	return redirected ? "the shaped download already skips" : "a shaped download would skip";
+}
+
 static bool check_later(const struct filter *filter, bool redirected)
 {
 	struct device target = device_by_index(filter->redirect_to);
@@ -44,7 +53,7 @@ static bool check_later(const struct filter *filter, bool redirected)
 	return true;
 }
 
-bool can_redirect(const struct device *dev, const struct device *ifb, bool redirected)
+static bool check_filters(const struct device *dev, const struct device *ifb, bool redirected)
 {
 	struct filters filters = filters_read(dev, INGRESS_PARENT);
 	bool clear = true;
@@ -60,6 +69,10 @@ bool can_redirect(const struct device *dev, const struct device *ifb, bool redir
 			if (!clear)
 				warnx("%s has the preference that the download's redirect needs",
 				      filter_text(filter).s);
+		} else if (filter->pref > REDIRECT_PREF && filter->may_drop) {
+			warnx("%s %s, which may drop packets; give it a pref below %d",
+			      skips(redirected), filter_text(filter).s, REDIRECT_PREF);
+			clear = false;
 		} else if (ifb->ifindex && filter->redirect_to == ifb->ifindex) {
 			continue;
 		} else if (filter->pref < REDIRECT_PREF) {
@@ -70,6 +83,48 @@ bool can_redirect(const struct device *dev, const struct device *ifb, bool redir
 	}
 	free(filters.filter);
 	return clear;
+}
+
+static bool check_chains(const struct device *dev, bool redirected)
+{
+	struct hooks chains = nft_chains(dev);
+	bool clear = !chains.error;
+	size_t i;
+
+	if (chains.error)
+		warnx("cannot read nftables' chains, and %s any on %s's ingress hook: %s",
+		      skips(redirected), dev->name, strerror(chains.error));
+	for (i = 0; i < chains.count; i++) {
+		const struct hook *chain = &chains.hook[i];
+
+		if (chain->kind == CHAIN_ACTS) {
+			warnx("%s the nftables chain \"%s\" on %s, which may drop or change packets; move its rules from hook ingress to hook prerouting, or leave out \"download\"",
+			      skips(redirected), chain->name, dev->name);
+			clear = false;
+		} else {
+			warnx("warning: the nftables chain \"%s\" does not run on %s while the download is shaped%s; move it from hook ingress to hook prerouting",
+			      chain->name, dev->name,
+			      chain->kind == CHAIN_IDLE ? ", even once it has rules in force" : "");
+		}
+	}
+	free(chains.hook);
+	return clear;
+}
+
+bool can_redirect(const struct device *dev, const struct device *ifb, bool redirected)
+{
+	return check_filters(dev, ifb, redirected) && check_chains(dev, redirected);
+}
+
+bool can_delete_root(const struct device *dev)
+{
+	struct filter filter;
+
+	if (!find_dropping_filter(dev, &filter))
+		return true;
+	warnx("%s may drop packets, and would be deleted with %s's root qdisc; move it to the egress side of a clsact, or delete it",
+	      filter_text(&filter).s, dev->name);
+	return false;
 }
 
 void warn_of_dead_redirects(const struct device *dev)

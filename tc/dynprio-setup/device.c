@@ -1,25 +1,47 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <linux/ethtool.h>
 #include <linux/gen_stats.h>
 #include <linux/pkt_sched.h>
+#include <linux/sockios.h>
+#include <net/if_arp.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
 
 #include "common/attrs.h"
 #include "device.h"
+
+/* 0 if the device has no such attribute. */
+static uint32_t link_u32(const struct nlmsghdr *nlh, int type)
+{
+	const uint32_t *value = attr_data(message_attr(nlh, sizeof(struct ifinfomsg), type),
+					  sizeof(*value));
+
+	return value ? *value : 0;
+}
 
 struct device device_parse(const struct nlmsghdr *nlh)
 {
 	const struct ifinfomsg *ifi = mnl_nlmsg_get_payload(nlh);
 	const struct nlattr *info = message_attr(nlh, sizeof(*ifi), IFLA_LINKINFO);
-	const uint32_t *queues = attr_data(message_attr(nlh, sizeof(*ifi), IFLA_NUM_TX_QUEUES),
-					   sizeof(*queues));
+	const struct nlattr *xdp = message_attr(nlh, sizeof(*ifi), IFLA_XDP);
+	const uint8_t *attached = attr_data(nested_attr(xdp, IFLA_XDP_ATTACHED), sizeof(*attached));
+	const char *kind = attr_string(nested_attr(info, IFLA_INFO_KIND));
 	struct device dev = {
 		.ifindex = ifi->ifi_index,
-		.multiqueue = queues && *queues > 1,
-		.is_ifb = !strcmp(attr_string(nested_attr(info, IFLA_INFO_KIND)), "ifb"),
+		.is_ifb = !strcmp(kind, "ifb"),
+		.is_bridge = !strcmp(kind, "bridge"),
+		.is_ppp = ifi->ifi_type == ARPHRD_PPP,
+		.multiqueue = link_u32(nlh, IFLA_NUM_TX_QUEUES) > 1,
+		.max_rx_queues = link_u32(nlh, IFLA_NUM_RX_QUEUES),
+		.master = link_u32(nlh, IFLA_MASTER),
+		.xdp = attached ? *attached : XDP_ATTACHED_NONE,
 	};
 
+	if (!strcmp(kind, "vlan") && !message_attr(nlh, sizeof(*ifi), IFLA_LINK_NETNSID))
+		dev.vlan_on = link_u32(nlh, IFLA_LINK);
 	snprintf(dev.name, sizeof(dev.name), "%s",
 		 attr_string(message_attr(nlh, sizeof(*ifi), IFLA_IFNAME)));
 	return dev;
@@ -44,6 +66,23 @@ struct device device_by_index(int ifindex)
 struct device device_by_name(const char *name)
 {
 	return device_by_index(if_nametoindex(name));
+}
+
+/* rtnetlink gives only the most that the driver has room for. */
+uint32_t receive_queues(const struct device *dev)
+{
+	struct ethtool_channels channels = { .cmd = ETHTOOL_GCHANNELS };
+	struct ifreq request = { .ifr_data = (void *)&channels };
+	int fd = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+	uint32_t count = 0;
+
+	if (fd < 0)
+		return dev->max_rx_queues;
+	strcpy(request.ifr_name, dev->name);
+	if (!ioctl(fd, SIOCETHTOOL, &request))
+		count = channels.rx_count + channels.combined_count;
+	close(fd);
+	return count ?: dev->max_rx_queues;
 }
 
 static void parse_root(const struct nlmsghdr *nlh, const char *kind, struct qdiscs *qdiscs)

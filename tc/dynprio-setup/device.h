@@ -14,8 +14,12 @@
 struct device {
 	int ifindex;		/* 0: there is no such device */
 	char name[IF_NAMESIZE];
-	bool is_ifb;
+	bool is_ifb, is_bridge, is_ppp;
 	bool multiqueue;	/* it can have several transmit queues */
+	uint32_t max_rx_queues;
+	int master;		/* 0: it is no port */
+	int vlan_on;		/* 0: it is no VLAN, or one of another namespace's device */
+	uint8_t xdp;		/* XDP_ATTACHED_* */
 };
 
 struct qdiscs {
@@ -31,6 +35,9 @@ struct qdiscs {
 struct device device_parse(const struct nlmsghdr *nlh);
 struct device device_by_index(int ifindex);
 struct device device_by_name(const char *name);
+
+/* How many are in use. */
+uint32_t receive_queues(const struct device *dev);
 
 struct qdiscs device_qdiscs(const struct device *dev);
 

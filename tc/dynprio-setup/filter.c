@@ -87,6 +87,7 @@ static void parse_options(const struct tcmsg *tcm, const struct nlattr *options,
 	const struct classifier *cls = classifiers;
 
 	filter->fate = FATE_UNKNOWN;
+	filter->may_drop = true;
 	while (strcmp(cls->kind, filter->kind))
 		if (++cls == classifiers + MNL_ARRAY_SIZE(classifiers))
 			return;
@@ -95,8 +96,10 @@ static void parse_options(const struct tcmsg *tcm, const struct nlattr *options,
 		     cls->police ? nested_attr(options, cls->police) : NULL, filter);
 	if (!strcmp(cls->kind, "u32") && !u32_decides(options))
 		filter->fate = FATE_CONTINUES;
-	if (!strcmp(cls->kind, "bpf") && nested_attr(options, TCA_BPF_FLAGS))
+	if (!strcmp(cls->kind, "bpf") && nested_attr(options, TCA_BPF_FLAGS)) {
 		filter->fate = FATE_UNKNOWN;
+		filter->may_drop = true;
+	}
 	filter->matches_all = cls->matches_all && cls->matches_all(options, tcm->tcm_handle) &&
 			      (protocol == ETH_P_ALL || protocol == ETH_P_IP ||
 			       protocol == ETH_P_IPV6);
@@ -148,23 +151,35 @@ bool has_filters(const struct device *dev, uint32_t parent)
 	return filters.count;
 }
 
-static bool find_at_parent(int ifindex, uint32_t parent, int target, struct filter *found)
+/* What to look for: a filter that sends to @target, or with no target, one that may drop. */
+static bool is_sought(const struct filter *filter, const struct device *target)
+{
+	int i;
+
+	if (!target)
+		return filter->may_drop;
+	for (i = 0; i < filter->target_count; i++)
+		if (filter->targets[i] == target->ifindex)
+			return true;
+	return false;
+}
+
+static bool find_at_parent(int ifindex, uint32_t parent, const struct device *target,
+			   struct filter *found)
 {
 	struct filters filters = read_parent(ifindex, parent);
 	bool any = false;
 	size_t i;
-	int j;
 
 	for (i = 0; i < filters.count && !any; i++) {
 		*found = filters.filter[i];
-		for (j = 0; j < found->target_count; j++)
-			any |= found->targets[j] == target;
+		any = is_sought(found, target);
 	}
 	free(filters.filter);
 	return any;
 }
 
-static bool find_in_classes(int ifindex, int target, struct filter *found)
+static bool find_in_classes(int ifindex, const struct device *target, struct filter *found)
 {
 	struct dump dump = dump_tc(RTM_GETTCLASS, ifindex, 0);
 	const struct nlmsghdr *nlh;
@@ -179,28 +194,41 @@ static bool find_in_classes(int ifindex, int target, struct filter *found)
 	return any;
 }
 
-bool find_filter_to(const struct device *target, struct filter *found)
+/* Looks under the root of @only, or if that is NULL, everywhere. */
+static bool find_filter(const struct device *only, const struct device *target,
+			struct filter *found)
 {
 	struct dump dump = dump_tc(RTM_GETQDISC, 0, 0);
 	const struct nlmsghdr *nlh;
-	int to = target->ifindex;
 	bool any = false;
 
 	dump_for_each(nlh, dump) {
 		const struct tcmsg *tcm = mnl_nlmsg_get_payload(nlh);
 		int on = tcm->tcm_ifindex;
 
+		if (only && (on != only->ifindex || tcm->tcm_parent == TC_H_INGRESS))
+			continue;
 		if (tcm->tcm_parent == TC_H_INGRESS)
-			any = find_at_parent(on, INGRESS_PARENT, to, found) ||
-			      find_at_parent(on, EGRESS_PARENT, to, found);
+			any = find_at_parent(on, INGRESS_PARENT, target, found) ||
+			      find_at_parent(on, EGRESS_PARENT, target, found);
 		else
-			any = find_at_parent(on, tcm->tcm_handle, to, found) ||
-			      (tcm->tcm_parent == TC_H_ROOT && find_in_classes(on, to, found));
+			any = find_at_parent(on, tcm->tcm_handle, target, found) ||
+			      (tcm->tcm_parent == TC_H_ROOT && find_in_classes(on, target, found));
 		if (any)
 			break;
 	}
 	free(dump.messages);
 	return any;
+}
+
+bool find_filter_to(const struct device *target, struct filter *found)
+{
+	return find_filter(NULL, target, found);
+}
+
+bool find_dropping_filter(const struct device *dev, struct filter *found)
+{
+	return find_filter(dev, NULL, found);
 }
 
 struct filter_text filter_text(const struct filter *filter)

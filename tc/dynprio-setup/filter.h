@@ -25,6 +25,7 @@ struct filter {
 	char kind[IF_NAMESIZE];
 	bool matches_all;	/* of IPv4 or of IPv6, at least */
 	enum fate fate;
+	bool may_drop;		/* even if only some packets, as a policer does */
 	int redirect_to;	/* under FATE_REDIRECTED; 0: that device is gone */
 	int targets[TCA_ACT_MAX_PRIO];	/* of every mirror and redirect */
 	int target_count;
@@ -44,6 +45,9 @@ bool has_filters(const struct device *dev, uint32_t parent);
 
 /* Looks on every qdisc and class of every device for a filter that sends to @target. */
 bool find_filter_to(const struct device *target, struct filter *found);
+
+/* Looks on @dev's root qdisc, and on all beneath it, for a filter that may drop. */
+bool find_dropping_filter(const struct device *dev, struct filter *found);
 
 /* Names it in the words that "tc filter show" and "tc filter del" take. */
 struct filter_text filter_text(const struct filter *filter);

@@ -7,23 +7,19 @@
  * deleted first, and traffic flows whichever step is the last to run.
  */
 #include <err.h>
-#include <errno.h>
-#include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/file.h>
 #include <unistd.h>
 
+#include "bypass.h"
 #include "conflict.h"
 #include "link.h"
+#include "lock.h"
 #include "qdisc.h"
 #include "record.h"
 #include "run.h"
 
 #define DOWNLOAD_PARTS	(PART_DOWNLOAD | PART_IFB | PART_CLSACT)
-
-#define LOCK_POLLS	500
-#define LOCK_POLL_US	20000
 
 bool link_init(struct link *link, const char *dev)
 {
@@ -32,18 +28,6 @@ bool link_init(struct link *link, const char *dev)
 	link->dev = dev;
 	ifb_name(dev, link->ifb);
 	return true;
-}
-
-/*
- * On a rename, systemd stops one unit while it starts another. They take turns by a lock
- * on the network namespace, held until exit. Any user can hold it, so the wait has an end.
- */
-static void wait_for_other_runs(void)
-{
-	int fd = open("/proc/self/ns/net", O_RDONLY | O_CLOEXEC), polls = LOCK_POLLS;
-
-	while (fd >= 0 && flock(fd, LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK && polls--)
-		usleep(LOCK_POLL_US);
 }
 
 static bool delete_ifb(const struct device *ifb)
@@ -158,6 +142,28 @@ static bool can_shape_download(const struct link *link, const struct device *dev
 	return can_redirect(dev, &ifb, find_redirect(dev, record, &target));
 }
 
+/* @ours says that the root is on record, so that it goes if its line has gone. */
+static bool can_change_root(const struct device *dev, const struct setting *setting, bool ours)
+{
+	if (setting->line ? keeps_root(dev, setting) :
+			    !ours || !device_qdiscs(dev).root_is_dynprio)
+		return true;
+	return can_delete_root(dev);
+}
+
+static bool can_change_roots(const struct link *link, const struct device *dev,
+			     const struct record *record, const struct conf *conf)
+{
+	struct device ifb = device_by_name(link->ifb), old_ifb;
+
+	if (strcmp(record->name, link->dev) && find_redirect(dev, record, &old_ifb) &&
+	    !can_delete_root(&old_ifb))
+		return false;
+	return can_change_root(dev, &conf->setting[UPLOAD], record->parts & PART_UPLOAD) &&
+	       (!ifb.is_ifb ||
+		can_change_root(&ifb, &conf->setting[DOWNLOAD], record->parts & PART_DOWNLOAD));
+}
+
 /* What applying @conf will make or take over. */
 static unsigned int parts_to_make(const struct link *link, const struct device *dev,
 				  const struct conf *conf)
@@ -232,7 +238,8 @@ bool link_apply(const struct link *link, const struct conf *conf)
 	struct record record;
 	struct device dev;
 
-	wait_for_other_runs();
+	if (!wait_for_other_runs())
+		return false;
 	dev = device_to_shape(link);
 	if (!dev.ifindex)
 		return false;
@@ -242,8 +249,10 @@ bool link_apply(const struct link *link, const struct conf *conf)
 		return false;
 	}
 	record = own_parts(link, &dev);
-	if (down->line && !can_shape_download(link, &dev, &record, down))
+	if (!can_change_roots(link, &dev, &record, conf) ||
+	    (down->line && !can_shape_download(link, &dev, &record, down)))
 		return false;
+	warn_of_bypasses(&dev, conf);
 
 	/* The ifb is named after the device, so a rename too calls for a new one. */
 	if ((ifb_lacks_queues(link, down) || strcmp(record.name, link->dev)) &&
@@ -274,7 +283,8 @@ bool link_remove(const struct link *link)
 	struct device dev, ifb;
 	struct record record;
 
-	wait_for_other_runs();
+	if (!wait_for_other_runs())
+		return false;
 	dev = record_holder(link->dev);
 	if (!dev.ifindex)
 		dev = device_by_name(link->dev);

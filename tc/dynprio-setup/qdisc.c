@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <err.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <unistd.h>
 
+#include "filter.h"
 #include "qdisc.h"
 #include "run.h"
 
@@ -52,13 +54,20 @@ static bool replace_root(const struct device *dev, const char *handle,
 			 kind(setting->multiqueue)), setting->words);
 }
 
+bool keeps_root(const struct device *dev, const struct setting *setting)
+{
+	struct qdiscs qdiscs = device_qdiscs(dev);
+
+	return qdiscs.root_is_dynprio && qdiscs.root_is_multiqueue == setting->multiqueue &&
+	       qdiscs.root_handle != INTERIM_HANDLE;
+}
+
 bool shape(const struct device *dev, const struct setting *setting)
 {
 	struct qdiscs qdiscs = device_qdiscs(dev);
 	bool drained;
 
-	if (qdiscs.root_is_dynprio && qdiscs.root_is_multiqueue == setting->multiqueue &&
-	    qdiscs.root_handle != INTERIM_HANDLE)
+	if (keeps_root(dev, setting))
 		return run(WORDS("tc", "qdisc", "replace", "dev", dev->name, "root",
 				 kind(setting->multiqueue)), setting->words);
 
@@ -73,9 +82,13 @@ bool shape(const struct device *dev, const struct setting *setting)
 bool unshape(const struct device *dev)
 {
 	struct qdiscs qdiscs = device_qdiscs(dev);
+	struct filter filter;
 
 	if (!qdiscs.root_is_dynprio)
 		return true;
+	if (find_dropping_filter(dev, &filter))
+		warnx("warning: %s, which may drop packets, is deleted with its qdisc",
+		      filter_text(&filter).s);
 	drain(dev, &qdiscs);
 	return run(WORDS("tc", "qdisc", "del", "dev", dev->name, "root"), NULL);
 }

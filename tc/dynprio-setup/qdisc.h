@@ -6,6 +6,9 @@
 #include "conf.h"
 #include "device.h"
 
+/* Whether shape() would keep the root that is there, and so its filters. */
+bool keeps_root(const struct device *dev, const struct setting *setting);
+
 /* Makes dynprio the root. A running one of the same kind keeps its handle, packets and counters. */
 bool shape(const struct device *dev, const struct setting *setting);
 

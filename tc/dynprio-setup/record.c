@@ -93,7 +93,7 @@ static struct record infer(const struct device *dev, const char *name)
 	ifb_name(name, expected);
 	if (record.parts & PART_IFB && ifb.ifindex && strcmp(ifb.name, expected))
 		name = ifb.name + strlen(IFB_PREFIX);
-	snprintf(record.name, sizeof(record.name), "%s", name);
+	snprintf(record.name, sizeof(record.name), "%.*s", IF_NAMESIZE - 1, name);
 	return record;
 }
 

@@ -36,10 +36,10 @@ static int check_end(const struct nlmsghdr *nlh, void *data)
 }
 
 /* Returns 0 or an errno, which is EINTR if a change interrupted the dump. */
-static int try_dump(const struct nlmsghdr *request, struct dump *dump)
+static int try_dump(int bus, const struct nlmsghdr *request, struct dump *dump)
 {
 	static mnl_cb_t controls[] = { [NLMSG_ERROR] = check_end, [NLMSG_DONE] = check_end };
-	struct mnl_socket *nl = mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC);
+	struct mnl_socket *nl = mnl_socket_open2(bus, SOCK_CLOEXEC);
 	static uint32_t buf[RECEIVE_BYTES / sizeof(uint32_t)];
 	int ret;
 
@@ -57,21 +57,31 @@ static int try_dump(const struct nlmsghdr *request, struct dump *dump)
 	return ret;
 }
 
-static struct dump run_dump(struct nlmsghdr *request, uint16_t type)
+int dump_bus(int bus, struct nlmsghdr *request, uint16_t type, struct dump *dump)
 {
 	int attempts = ATTEMPTS, error;
 
 	request->nlmsg_type = type;
 	request->nlmsg_flags = NLM_F_REQUEST | NLM_F_DUMP;
+	*dump = (struct dump){};
 	do {
-		struct dump dump = {};
-
-		error = try_dump(request, &dump);
+		error = try_dump(bus, request, dump);
 		if (!error)
-			return dump;
-		free(dump.messages);
+			return 0;
+		free(dump->messages);
+		*dump = (struct dump){};
 	} while (error == EINTR && --attempts);
-	errx(EXIT_FAILURE, "cannot read the devices' state: %s", strerror(error));
+	return error;
+}
+
+static struct dump run_dump(struct nlmsghdr *request, uint16_t type)
+{
+	struct dump dump;
+	int error = dump_bus(NETLINK_ROUTE, request, type, &dump);
+
+	if (error)
+		errx(EXIT_FAILURE, "cannot read the devices' state: %s", strerror(error));
+	return dump;
 }
 
 struct dump dump_links(void)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Dumps over rtnetlink. */
+/* Dumps over netlink, and their attributes. */
 #ifndef DYNPRIO_SETUP_RTNL_H
 #define DYNPRIO_SETUP_RTNL_H
 
@@ -16,6 +16,9 @@ struct dump {
 	for (nlh = (const void *)(dump).messages; \
 	     nlh && (const char *)nlh < (dump).messages + (dump).len; \
 	     nlh = mnl_nlmsg_get_payload_tail(nlh))
+
+/* Returns 0 and a whole and consistent dump, or an errno and an empty one. */
+int dump_bus(int bus, struct nlmsghdr *request, uint16_t type, struct dump *dump);
 
 /* Each gives a whole and consistent dump, or exits: nothing is changed on a guess. */
 struct dump dump_links(void);
