@@ -66,6 +66,17 @@ is "OpenWrt rebuilds when a setting that its Makefile reads changes" \
 	"$(sed -n 's/^PKG_CONFIG_DEPENDS:=//p' "$openwrt")" \
 	"$(grep -oP '\$\(\KCONFIG_\w+' "$openwrt" | sort -u | xargs)"
 
+for path in openwrt openwrt-feed/dynprio; do
+	is "through $path, OpenWrt's make is in a folder named dynprio, and finds the checkout" \
+		"$({ grep ^DYNPRIO_TOP "$openwrt"
+		     echo "all:; @echo \$(notdir \$(CURDIR)) \$(DYNPRIO_TOP)"; } |
+		   env -u MAKEFLAGS make -s -C "$TOP/scripts/packaging/$path" -f - 2>&1)" \
+		"dynprio $(realpath "$TOP")"
+done
+is "the script's package depends on iproute2's ip and on nft" \
+	"$(sed -n '\|^define Package/sqm-scripts-dynprio$|,/^endef/p' "$openwrt" |
+	   grep -oE '\+(ip|nftables)\>' | xargs)" "+ip +nftables"
+
 touch "$stage/etc/dynprio/eth0.conf"
 ok "it uninstalls" staged uninstall
 is "only the user's file is left" "$(files)" ./etc/dynprio/eth0.conf

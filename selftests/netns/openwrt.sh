@@ -1,11 +1,16 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# needs: binutils busybox-static
+# needs: binutils busybox-static nftables
 # OpenWrt's build of the plugin, and dynprio.qos under the real sqm-scripts with
 # OpenWrt's shell. Debian has no sqm-scripts: $DYNPRIO_SQM names a checkout.
-export QUEUES=2
 # shellcheck source=selftests/lib/netns.sh
 . "$(dirname "$0")/../lib/netns.sh"
+
+must ip -batch - <<END
+link del dp0
+link add dp0 numtxqueues 2 numrxqueues 2 up type veth peer name dp1
+link set dp1 up
+END
 
 plugin_dir=$TOP/.build/openwrt
 
@@ -34,16 +39,18 @@ cp -P /etc/alternatives/awk "$TMP/etc/alternatives"
 must cp "$DYNPRIO_SQM"/src/* "$TOP"/scripts/packaging/openwrt/dynprio.qos "$TMP/lib"
 cat >"$TMP/etc/sqm/sqm.conf" <<END
 SQM_LIB_DIR=$TMP/lib SQM_STATE_DIR=$TMP/state SQM_SYSLOG=0 SCRIPT=dynprio.qos
-TC_BINARY=$(command -v tc) IP_BINARY=$(command -v ip) INSMOD=true
+TC_BINARY=$(command -v tc) IP_BINARY=\${IP_BINARY:-$(command -v ip)} INSMOD=true
 END
 must mount --bind "$TMP/etc" /etc
 must mount -t sysfs sysfs /sys
 export TC_LIB_DIR=$plugin_dir
 
+iface=dp0
+
 # sqm ACTION SETTING...
 sqm() {
-	[ $# = 1 ] || printf '%s\n' "${@:2}" >/etc/sqm/dp0.iface.conf
-	busybox ash "$DYNPRIO_SQM/platform/linux/sqm-bin" "$1" dp0 2>&1
+	[ $# = 1 ] || printf '%s\n' "${@:2}" >/etc/sqm/$iface.iface.conf
+	busybox ash "$DYNPRIO_SQM/platform/linux/sqm-bin" "$1" $iface 2>&1
 }
 
 # options DEV KEY...
@@ -109,4 +116,54 @@ done
 
 has "a tc that loads no plugin is named" \
 	"$(TC_LIB_DIR=$TMP sqm start UPLINK=1000 DOWNLINK=8000)" "install tc-full"
+
+# refused WHAT PART SETTING...: the start fails, says so, and changes nothing.
+refused() {
+	local before said
+
+	before=$(tc qdisc show)
+	said=$(sqm start UPLINK=1000 DOWNLINK=8000 "${@:3}")
+	is "$1: the start fails, and changes nothing" "$? $(tc qdisc show)" "1 $before"
+	has "and says why" "$said" "$2"
+	sqm stop >/dev/null
+}
+
+# warned WHAT PART SETTING...
+warned() {
+	has "$1" "$(sqm start UPLINK=1000 DOWNLINK=8000 "${@:3}")" "$2"
+	sqm stop >/dev/null
+}
+
+mkdir "$TMP/bin"
+ln -s "$(command -v busybox)" "$TMP/bin/ip"
+refused "BusyBox's ip" "install ip-tiny" IQDISC_OPTS=dynprio_mq "IP_BINARY=$TMP/bin/ip"
+
+must nft "table netdev ban { chain in {
+	type filter hook ingress devices = { dp1, dp0 } priority 0; ip protocol icmp drop; }; }"
+refused "a chain on the ingress hook" 'skip the nftables chain "netdev ban in" on dp0'
+warned "the upload alone starts beside it" "started on dp0 successfully" DOWNLINK=0
+must nft flush ruleset
+nft=$(command -v nft)
+must mount --bind /dev/null "$nft"
+refused "an nft that does not run" "cannot read nftables' chains"
+must umount "$nft"
+
+must tc qdisc add dev dp0 ingress
+must tc filter add dev dp0 ingress matchall action drop
+refused "a filter that drops" "tc filter show dev dp0 ingress"
+tc qdisc del dev dp0 ingress
+root prio
+must tc filter add dev dp0 parent 1: matchall action police rate 1mbit burst 9k drop
+refused "a policer on the root" 'tc filter show dev dp0"'
+tc qdisc del dev dp0 root
+
+must nft "table inet t { flowtable fast { hook ingress priority 0; devices = { dp0 }; }
+	chain c { type filter hook ingress device dp1 priority 0; }; }"
+warned "a flowtable on the device" 'skips the flowtable "inet t fast" on dp0'
+must ip link add link dp0 name dp0.7 up type vlan id 7
+iface=dp0.7
+warned "one beneath it" "past dp0.7, unshaped"
+must nft flush ruleset
+iface=dp1
+warned "a device that receives on one queue" "dp1 receives on one queue" IQDISC_OPTS=dynprio_mq
 finish

@@ -1,11 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0
 # For an OpenWrt tree or SDK. Link this directory in as package/dynprio: it
 # builds the checkout that it lies in. See Documentation/install.md.
+#
+# OpenWrt notes what to put in the image under the real directory's name, and looks
+# for it under the link's. So this directory too must be called dynprio.
 
 include $(TOPDIR)/rules.mk
 include $(INCLUDE_DIR)/kernel.mk
 
-DYNPRIO_TOP:=$(abspath $(dir $(realpath $(CURDIR)/Makefile))../../..)
+DYNPRIO_TOP:=$(abspath $(dir $(realpath $(CURDIR)/Makefile))../../../..)
 
 PKG_NAME:=dynprio
 PKG_VERSION:=$(shell $(DYNPRIO_TOP)/scripts/packaging/version)
@@ -38,11 +41,12 @@ define Package/tc-mod-dynprio
   DEPENDS:=+kmod-sched-dynprio +tc-full
 endef
 
+# BusyBox's ip ignores numtxqueues, and nft lists what shaping the download would skip.
 define Package/sqm-scripts-dynprio
   SECTION:=net
   CATEGORY:=Network
   TITLE:=dynprio script for sqm-scripts
-  DEPENDS:=+tc-mod-dynprio +sqm-scripts
+  DEPENDS:=+tc-mod-dynprio +sqm-scripts +ip +nftables
   PKGARCH:=all
 endef
 
