@@ -33,7 +33,7 @@ ok "without the download, as advised, the rule holds again" drops
 # judges VERDICT WHAT FAMILY CHAIN [MORE-OF-ITS-TABLE]
 judges() {
 	rules "table $3 t { ${5:-} chain c { $4 }; }"
-	is "$1: $2" "$(verdict "chain \"$3 t c\"" both)" "$1"
+	is "$1: $2" "$(verdict "chain \"$3 t c\"" apply_to wan "$download")" "$1"
 }
 judges refuses "the inet family" inet "$on_wan $no_icmp"
 judges refuses "one device of several" netdev \

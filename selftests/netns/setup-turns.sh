@@ -13,46 +13,59 @@ must both
 shaped=$(state)
 must dynprio-setup remove wan
 
-# A tc whose step for the redirect says that it has begun, and takes 12 s.
+# A tc that stops before it adds the redirect, says so, and waits for the word to go on.
 mkdir "$TMP/bin"
-must mkfifo "$TMP/begun"
+must mkfifo "$TMP/word"
+exec {word}<>"$TMP/word"
 cat >"$TMP/bin/tc" <<END
 #!/bin/sh
-[ "\$1 \$2" != "filter add" ] || { echo \$PPID >"$TMP/begun"; sleep 12; }
+[ "\$1 \$2" != "filter add" ] || { echo stopped; read -r _ <"$TMP/word"; }
 exec $(command -v tc) "\$@"
 END
 chmod +x "$TMP/bin/tc"
 
-# slow_run: returns once that step has begun, with the run's process in $first.
-slow_run() {
-	PATH=$TMP/bin:$PATH dynprio-setup apply wan "$TMP/conf" &
-	must read -rt 60 first <>"$TMP/begun"
+# Returns once that tc has stopped.
+start_first() {
+	exec {from_first}< <(PATH=$TMP/bin:$PATH exec dynprio-setup apply wan "$TMP/conf")
+	first=$!
+	read -r -u "$from_first"
+	must test "$REPLY" = stopped
 }
 
-slow_run
+# second_waits DESCRIPTION: another run is still waiting when that step has taken 12 s.
+second_waits() {
+	exec {from_second}< <(both 2>&1; echo "status $?")
+	read -r -u "$from_second"
+	is "$1" "$REPLY" "dynprio-setup: waiting for another run to end"
+	sleep 12
+	ok "and still does after 12 s" eval "! read -rt 0 -u $from_second"
+	echo >&"$word"
+	is "then it succeeds" "$(cat <&"$from_second")" "status 0"
+}
+
+start_first
 is "a run in another namespace does not wait" \
 	"$(ip netns exec isp dynprio-setup remove isp 2>&1; echo $?)" 0
-is "a second run says that it waits, and succeeds" "$(both 2>&1; echo $?)" \
-	$'dynprio-setup: waiting for another run to end\n0'
-ok "so does the first" wait "$first"
+second_waits "a second run in this one does"
+ok "as does the first" wait "$first"
 is "there is one of everything" "$(state)" "$shaped"
 ok "and the download is shaped" through ifb-wan
 must dynprio-setup remove wan
 
-slow_run
+start_first
 kill -KILL "$first"
 wait "$first" 2>/dev/null
-ok "a run follows one that was killed while its tc goes on" both
-is "it has waited for that tc" "$(grep -ls "$TMP/bin/t[c]" /proc/[0-9]*/cmdline)" ""
-is "so there is one of everything" "$(state)" "$shaped"
+second_waits "a run waits for the tc of one that was killed"
+is "and there is one of everything" "$(state)" "$shaped"
 
 # As a user who is not root, and who may not be able to reach the checkout.
 as_nobody=(setpriv --reuid 65534 --regid 65534 --clear-groups)
-exec {program}<"$BIN/dynprio-setup" {held}< <("${as_nobody[@]}" \
-	bash -c 'exec 3</proc/self/ns/net && flock 3 && echo $$ && exec sleep 60')
-must read -r -u "$held" holder
-ok "a user who locks the namespace cannot stop a run" timeout 30 dynprio-setup remove wan
-must kill "$holder"
+exec {program}<"$BIN/dynprio-setup" {from_holder}< <("${as_nobody[@]}" \
+	bash -c 'exec 3</proc/self/ns/net && flock 3 && echo held && read -r' <&"$word")
+read -r -u "$from_holder"
+must test "$REPLY" = held
+ok "a user who locks the namespace cannot stop a run" dynprio-setup remove wan
+echo >&"$word"
 refuses "nor take the lock that runs wait for" "which takes root" \
 	"${as_nobody[@]}" "/proc/self/fd/$program" remove wan
 

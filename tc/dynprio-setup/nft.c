@@ -184,7 +184,8 @@ static void read_flowtable(const struct nlmsghdr *nlh, struct dump tables,
 
 	if (lists_device(nested_attr(hook, NFTA_FLOWTABLE_HOOK_DEVS), dev) &&
 	    !is_dormant(tables, family_of(nlh), table))
-		add_hook(hooks, flags & NFT_FLOWTABLE_HW_OFFLOAD ? FLOWTABLE_IN_HARDWARE : FLOWTABLE,
+		add_hook(hooks,
+			 flags & NFT_FLOWTABLE_HW_OFFLOAD ? FLOWTABLE_IN_HARDWARE : FLOWTABLE,
 			 family_of(nlh), table, attr_string(nft_attr(nlh, NFTA_FLOWTABLE_NAME)));
 }
 
