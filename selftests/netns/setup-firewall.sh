@@ -16,6 +16,8 @@ bare=$(state)
 rules "table netdev ban { chain in { $on_wan $no_icmp }; }"
 refuses "a chain that drops is named" 'would skip the nftables chain "netdev ban in" on wan' both
 is "nothing changes" "$(state)" "$bare"
+must ip link property add dev wan altname uplink
+refuses "under the device's other name too" '"netdev ban in" on wan' apply_to uplink "$download"
 ok "and the rule holds" drops
 ok "the upload alone is shaped beside it" apply_to wan "$upload"
 rules "table inet ban { chain in { type filter hook prerouting priority raw; iifname wan $no_icmp }; }"

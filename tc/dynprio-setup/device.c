@@ -63,9 +63,30 @@ struct device device_by_index(int ifindex)
 	return found;
 }
 
+static bool has_name(const struct nlmsghdr *nlh, const char *name)
+{
+	const struct nlattr *others = message_attr(nlh, sizeof(struct ifinfomsg), IFLA_PROP_LIST);
+	const struct nlattr *attr;
+
+	if (others)
+		mnl_attr_for_each_nested(attr, others)
+			if (!strcmp(attr_string(attr), name))
+				return true;
+	return !strcmp(device_parse(nlh).name, name);
+}
+
+/* Not if_nametoindex(), which has the kernel run modprobe twice for a name that it lacks. */
 struct device device_by_name(const char *name)
 {
-	return device_by_index(if_nametoindex(name));
+	struct dump dump = dump_links();
+	const struct nlmsghdr *nlh;
+	struct device found = {};
+
+	dump_for_each(nlh, dump)
+		if (has_name(nlh, name))
+			found = device_parse(nlh);
+	free(dump.messages);
+	return found;
 }
 
 /* rtnetlink gives only the most that the driver has room for. */
