@@ -56,8 +56,7 @@ static __always_inline bool dynprio_aqm_above(const struct dynprio_qdisc *q,
 	if (wait_ns < hosts->target_ns || flow->backlog <= q->aqm_floor)
 		return false;
 	if (hosts->step)
-		return dynprio_ticks(flow->queue.tail->arrival_ns) - flow->since >=
-		       hosts->standing_ticks;
+		return dynprio_flow_keeps_queue(flow, hosts->standing_ticks);
 	if (!displaced || !flow->bulk || wait_ns > hosts->bound_ns)
 		return true;
 	lost_ns = mul_u64_u32_shr(q->sched.shaper.byte_time, displaced, DYNPRIO_TIME_SHIFT);

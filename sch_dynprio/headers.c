@@ -199,7 +199,8 @@ u32 dynprio_dissect_hash(const struct sk_buff *skb, const hsiphash_key_t *key)
 
 	switch (keys.control.addr_type) {
 	case FLOW_DISSECTOR_KEY_IPV4_ADDRS:
-		return dynprio_hash_ipv4(keys.addrs.v4addrs.src, keys.addrs.v4addrs.dst, words, key);
+		return dynprio_hash_ipv4(keys.addrs.v4addrs.src, keys.addrs.v4addrs.dst, words,
+					 key);
 	case FLOW_DISSECTOR_KEY_IPV6_ADDRS:
 		return dynprio_hash_ipv6(&keys.addrs.v6addrs, words, key);
 	default:

@@ -30,6 +30,7 @@ typedef __u64 u64;
 typedef __s32 s32;
 typedef __s64 s64;
 
+#define U8_MAX		0xffU
 #define U16_MAX		0xffffU
 #define U32_MAX		0xffffffffU
 #define U64_MAX		(~0ULL)

@@ -23,8 +23,11 @@ static inline u32 dynprio_wire_len(const struct dynprio_config *cfg, u32 len, u3
 {
 	s32 wire = min_t(u32, len, DYNPRIO_MAX_LEN);
 
-	if (cfg->overhead != DYNPRIO_OVERHEAD_RAW)
-		wire += cfg->overhead - (cfg->raw_overhead ? 0 : (s32)min_t(u32, link_header, wire));
+	if (cfg->overhead != DYNPRIO_OVERHEAD_RAW) {
+		if (!cfg->raw_overhead)
+			wire -= min_t(u32, link_header, wire);
+		wire += cfg->overhead;
+	}
 	wire = max_t(s32, wire, cfg->mpu ?: 1);
 
 	if (cfg->framing == DYNPRIO_FRAMING_ATM)

@@ -37,6 +37,15 @@
 /* Fraction bits of table->drain, which is in bytes a tick. */
 #define DYNPRIO_DRAIN_SHIFT	16
 
+/*
+ * How long a flow has kept a queue: that rises while it has packets, and falls this much
+ * faster while it has none. So a pause between frames ends it, and the gaps that TCP leaves
+ * do not. With packets, it is the time from flow->since. Without, it is flow->kept, which
+ * counts in units of 2^DYNPRIO_KEPT_SHIFT ticks, up to 134 ms.
+ */
+#define DYNPRIO_KEPT_FALL	2
+#define DYNPRIO_KEPT_SHIFT	9
+
 void dynprio_skip_rounds(struct dynprio_table *table, u32 first);
 
 static __always_inline void dynprio_flow_enlist(struct dynprio_table *table,
@@ -90,8 +99,9 @@ static __always_inline void dynprio_flow_wake(struct dynprio_table *table,
 					      struct dynprio_host *host,
 					      struct dynprio_flow *flow, u32 threshold, u64 now)
 {
-	u64 drained = (u64)(dynprio_ticks(now) - flow->since) * table->drain >>
-		      DYNPRIO_DRAIN_SHIFT;
+	u64 gap = dynprio_ticks(now) - flow->since;
+	u64 drained = gap * table->drain >> DYNPRIO_DRAIN_SHIFT;
+	s64 kept = (flow->kept << DYNPRIO_KEPT_SHIFT) - DYNPRIO_KEPT_FALL * gap;
 
 	if (drained < flow->sent) {
 		flow->sent -= drained;
@@ -100,7 +110,7 @@ static __always_inline void dynprio_flow_wake(struct dynprio_table *table,
 		flow->bulk = false;
 	}
 
-	flow->since = dynprio_ticks(now);
+	flow->since = dynprio_ticks(now) - max_t(s64, kept, 0);
 	host->backlogged++;
 	if (flow->entry.list != DYNPRIO_IDLE) {
 		dynprio_flow_offer(table, host, flow, threshold);
@@ -114,6 +124,19 @@ static __always_inline void dynprio_flow_wake(struct dynprio_table *table,
 		flow->entry.deficit = 1;
 		host->first[DYNPRIO_BULK] = dynprio_index(table, flow);
 	}
+}
+
+/* The flow has lost its last packet. */
+static __always_inline void dynprio_flow_emptied(struct dynprio_flow *flow, u64 now)
+{
+	flow->kept = min_t(u32, (dynprio_ticks(now) - flow->since) >> DYNPRIO_KEPT_SHIFT, U8_MAX);
+	flow->since = dynprio_ticks(now);
+}
+
+/* Whether it had kept a queue for @ticks when its latest packet came. It must have one. */
+static inline bool dynprio_flow_keeps_queue(const struct dynprio_flow *flow, u32 ticks)
+{
+	return dynprio_ticks(flow->queue.tail->arrival_ns) - flow->since >= ticks;
 }
 
 /* The round to which a flow goes when its turn is over. */

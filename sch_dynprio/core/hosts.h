@@ -188,7 +188,7 @@ static __always_inline struct dynprio_node *dynprio_hosts_pop(struct dynprio_hos
 	host->backlog -= len;
 	dynprio_ages_pop(&hosts->ages);
 	if (!flow->queue.head) {
-		flow->since = dynprio_ticks(now);
+		dynprio_flow_emptied(flow, now);
 		if (!--host->backlogged)
 			dynprio_host_emptied(hosts, host);
 	}

@@ -83,15 +83,16 @@ void dynprio_account_configure(struct dynprio_account *account, struct dynprio_s
 
 static u32 next_len(struct dynprio_sched *sched, struct dynprio_class *cl, u64 now)
 {
-	if (cl->hosts)
-		return dynprio_next_flow(sched->table, dynprio_next_host(cl->hosts))->queue.head->len;
-	return (dynprio_next_short(sched, cl, now) ?: cl->fifo.main.head)->len;
+	if (!cl->hosts)
+		return (dynprio_next_short(sched, cl, now) ?: cl->fifo.main.head)->len;
+	return dynprio_next_flow(sched->table, dynprio_next_host(cl->hosts))->queue.head->len;
 }
 
 /* Tells the clock what waits on this queue. */
 static void declare(struct dynprio_account *account, struct dynprio_sched *sched,
 		    struct dynprio_shared_clock *clock, u64 now)
 {
+	struct dynprio_shaper *link = &clock->sched.shaper;
 	unsigned long set = sched->backlogged;
 	u32 i;
 
@@ -117,8 +118,7 @@ static void declare(struct dynprio_account *account, struct dynprio_sched *sched
 	}
 
 	/* Under `ingress`, the whole link pays for this queue's drops. */
-	clock->sched.shaper.owed_ns = min_t(u64, clock->sched.shaper.owed_ns + sched->shaper.owed_ns,
-					    DYNPRIO_MAX_OWED_NS);
+	link->owed_ns = min_t(u64, link->owed_ns + sched->shaper.owed_ns, DYNPRIO_MAX_OWED_NS);
 	sched->shaper.owed_ns = 0;
 }
 

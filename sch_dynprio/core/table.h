@@ -56,10 +56,11 @@ struct dynprio_flow {
 	u32 backlog;		/* bytes; only lengths that `stab` blows up can wrap it */
 	u32 host_tag;		/* shows whether an idle flow's host has been reused */
 	u32 sent;		/* bytes towards being bulk; see flows.h */
-	u32 since;		/* when its queue last became empty, or ceased to be, in ticks */
+	u32 since;		/* when its queue became empty; if it is not, see flows.h */
 	u32 aqm_due;		/* this and aqm_dropping are for the caller's AQM */
-	bool aqm_dropping;
-	bool bulk;
+	u8 aqm_dropping : 1;
+	u8 bulk : 1;
+	u8 kept;		/* see flows.h */
 	u16 host;
 };
 

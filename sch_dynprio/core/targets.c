@@ -12,9 +12,9 @@
  *
  * CoDel lets a queue stand for an interval first, by when a deadline has passed. So
  * in the first three, the signal is a step: it comes as soon as the wait is reached.
- * But only to a flow that keeps a queue: one whose queue has not been empty for a quarter
- * of an interval, and that was still adding to it then. A burst drains by itself, and
- * to drop from it would lose a packet that is in time, and slow nobody down.
+ * But only to a flow that has kept a queue for a quarter of an interval, and was still
+ * adding to it then; see flows.h. A burst drains by itself, and to drop from it would
+ * lose a packet that is in time, and slow nobody down.
  *
  * All classes reach their targets together, and to signal every flow each time would
  * cost the slowest ones over 5% of their packets. So the step spares a flow that has

@@ -12,7 +12,7 @@ BACKLOG=$(many 20000)
 MOST_US=1000
 
 # brief DESCRIPTION COMMAND...
-brief() { timed holds "$1 never holds the CPU for long" "$(stalls "${@:2}") < $MOST_US"; }
+brief() { timed holds "$1 never holds the CPU for long" "$(stalls "${@:2}" 2>"$TMP/said" || cat "$TMP/said") < $MOST_US"; }
 
 qdisc bandwidth 8kbit "${ROOM[@]}"
 play --packets 1M --linger 1ms "p,len=100,arrivals=burst,count=$BACKLOG,flows=1500"

@@ -119,9 +119,9 @@ table inet home {
 }
 END
 
-# half DESCRIPTION up|down LAN SERVER: one flow of host 2 against eight of host 3.
-half() {
-	local keys=to=$4
+# halves DESCRIPTION up|down LAN SERVER: one flow of host 2 against eight of host 3.
+halves() {
+	local ends=to=$4
 
 	wan pfifo
 	download pfifo
@@ -129,22 +129,22 @@ half() {
 		wan dynprio bandwidth 8mbit nat dual-srchost
 	else
 		download dynprio bandwidth 8mbit nat dual-dsthost ingress
-		keys+=,down
+		ends+=,down
 	fi
-	work 1.5 4 "one,from=${3}2,$keys" "eight,flows=8,from=${3}3,$keys"
+	work 1.5 4 "one,from=${3}2,$ends" "eight,flows=8,from=${3}3,$ends"
 	timed near "$1, $2: with nat, one flow against eight gets half" \
 		"${RESULT[one.mbit]} / (${RESULT[one.mbit]} + ${RESULT[eight.mbit]})" 0.5 10
 }
 
 tunnel 10.0.2.1 10.0.2.2 sit
-half sit up fd01:: fd03::2
-half sit down fd01:: fd03::2
+halves sit up fd01:: fd03::2
+halves sit down fd01:: fd03::2
 tunnel fd02::1 fd02::2 ip6tnl mode ipip6
-half ipip6 up 10.0.1. $FAR
+halves ipip6 up 10.0.1. $FAR
 
 # As with MAP-E, the router translates the addresses and then tunnels them.
 must ip address add 10.0.1.200/32 dev tun0
 must nft add rule inet home out oifname tun0 snat ip to 10.0.1.200
-half "NAT inside ipip6" up 10.0.1. $FAR
-half "NAT inside ipip6" down 10.0.1. $FAR
+halves "NAT inside ipip6" up 10.0.1. $FAR
+halves "NAT inside ipip6" down 10.0.1. $FAR
 finish
