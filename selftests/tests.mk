@@ -12,13 +12,16 @@ $(BIN)/%: $(OBJ)/selftests/tools/%.o
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ -o $@
 
-.PHONY: demo test lint selftest check-long
+.PHONY: demo scenes test lint selftest check-long
 
 demo: ## watch dynprio and three other qdiscs schedule real traffic, in a guest
 	@scripts/in-guest selftests/demo
 
 test: ## lint, KUnit and the selftests, in guests; TESTS=FILE... picks some
 	@scripts/test $(TESTS)
+
+scenes: ## real TCP beside cake, in User Mode Linux; SCENE=PATTERN... and SEEDS=N choose
+	@set -f; selftests/scenes/run $(SCENE)
 
 lint: ## checkpatch, shellcheck, sparse and compiler warnings
 	@scripts/lint

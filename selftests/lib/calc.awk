@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # awk -f calc.awk -- EXPRESSION: prints its value, or prints nan, says why and exits 1.
+# With -v library=1 it only defines evaluate(), for another script.
 #
 # The syntax is awk's, with abs, exp, int, log and sqrt. But awk itself takes "null"
 # for 0, and may find that nan is less than 1. Here every operand and every step must
@@ -8,7 +9,7 @@
 
 function refuse(why) {
 	print "nan"
-	print "calc: " why " in: " ARGV[1] >"/dev/stderr"
+	print "calc: " why " in: " whole >"/dev/stderr"
 	exit 1
 }
 
@@ -110,11 +111,16 @@ function choice(    x, yes, no) {
 	return x ? yes : no
 }
 
-BEGIN {
-	rest = ARGV[1]
+function evaluate(text,    value) {
+	whole = rest = text
 	gsub(/\\\n/, " ", rest)
 	value = choice()
 	if (rest !~ /^[ \t\n]*$/)
 		refuse("an operator is missing before \"" rest "\"")
-	printf "%.6g", value
+	return value
+}
+
+BEGIN {
+	if (!library)
+		printf "%.6g", evaluate(ARGV[1])
 }

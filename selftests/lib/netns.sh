@@ -72,6 +72,8 @@ play() { collect RESULT traffic "$@"; }
 busy() {
 	local spinner status=0
 
+	# Where computing takes no time, a spinner would stop the clock.
+	[ "${DYNPRIO_GUEST:-}" != exact-scenes ] || { "$@"; return; }
 	while kill -0 $$; do :; done &
 	spinner=$!
 	"$@" || status=$?

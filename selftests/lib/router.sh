@@ -133,5 +133,15 @@ more_hosts() {
 	done
 }
 
+# Linux has no L4S sender. DCTCP reacts to marks as one does, and the router turns its ECT(0) into ECT(1).
+dctcp_as_l4s() {
+	must nft -f - <<-END
+	table ip l4s {
+		chain through { type filter hook forward priority 0; iifname lan ip ecn ect0 ip ecn set ect1; }
+	}
+	END
+	must ip -n client link set eth0 gso_max_segs 1
+}
+
 # Whether to run every scene, and for longer. long/scenes.sh asks for that.
 in_full() { [ -n "${DYNPRIO_FULL:-}" ]; }

@@ -7,13 +7,7 @@
 
 if in_full; then end_s=20; else end_s=6; fi
 
-# Linux has no L4S sender. DCTCP reacts to marks as one does, and the router turns its ECT(0) into ECT(1).
-must nft -f - <<END
-table ip l4s {
-	chain through { type filter hook forward priority 0; iifname lan ip ecn ect0 ip ecn set ect1; }
-}
-END
-must ip -n client link set eth0 gso_max_segs 1
+dctcp_as_l4s
 
 peer() {
 	wan htb default 1

@@ -1,20 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * ecn-waits IN OUT FROM_S TO_S
+ * ecn-waits IN OUT FROM_S TO_S [ONE_IN]
  *
  * Prints the 99th percentile, in ms, of the time that a router takes to forward
  * ECN-capable IPv4 packets from one device to another. It tells them apart by their
  * IP ID, so they must be one flow's, and not GSO packets. Times count from the first,
- * and it ends at TO_S or on SIGTERM.
+ * and it ends at TO_S or on SIGTERM. With ONE_IN, it looks only at that sample of them.
  */
 #include <arpa/inet.h>
 #include <err.h>
+#include <linux/filter.h>
 #include <linux/if_ether.h>
 #include <linux/if_packet.h>
 #include <linux/sockios.h>
 #include <net/if.h>
 #include <netinet/ip.h>
 #include <signal.h>
+#include <stddef.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
@@ -40,6 +42,22 @@ static double seconds(const struct timespec *time)
 	return time->tv_sec + time->tv_nsec / 1e9;
 }
 
+/* By IP ID, so that both devices show the same packets. */
+static void sample(int fd, unsigned int one_in)
+{
+	struct sock_filter code[] = {
+		BPF_STMT(BPF_LD | BPF_H | BPF_ABS, offsetof(struct iphdr, id)),
+		BPF_STMT(BPF_ALU | BPF_MOD | BPF_K, one_in),
+		BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, 0, 0, 1),
+		BPF_STMT(BPF_RET | BPF_K, sizeof(struct iphdr)),
+		BPF_STMT(BPF_RET | BPF_K, 0),
+	};
+	const struct sock_fprog program = { sizeof(code) / sizeof(*code), code };
+
+	if (setsockopt(fd, SOL_SOCKET, SO_ATTACH_FILTER, &program, sizeof(program)))
+		err(2, "sampling");
+}
+
 int main(int argc, char **argv)
 {
 	static double arrived_s[65536];
@@ -48,12 +66,14 @@ int main(int argc, char **argv)
 	double start_s = 0, now_s = 0;
 	struct timespec time;
 
-	if (argc != 5)
-		errx(2, "usage: ecn-waits IN OUT FROM_S TO_S");
+	if (argc != 5 && argc != 6)
+		errx(2, "usage: ecn-waits IN OUT FROM_S TO_S [ONE_IN]");
 	in = if_nametoindex(argv[1]);
 	out = if_nametoindex(argv[2]);
 	if (fd < 0 || !in || !out)
 		err(2, "%s, %s", argv[1], argv[2]);
+	if (argc == 6)
+		sample(fd, atoi(argv[5]));
 	sigaction(SIGTERM, &(struct sigaction){ .sa_handler = stop }, NULL);
 	setsockopt(fd, SOL_SOCKET, SO_RCVBUFFORCE, &(int){ 1 << 24 }, sizeof(int));
 	mlockall(MCL_CURRENT);

@@ -33,7 +33,9 @@ static const char usage[] =
 	"FIFO $WORKLOAD_CUE, if that has a reader.";
 
 double from_s, to_s;
+bool counting;
 
+static struct endpoint *endpoints[MAX_FILES];	/* by descriptor */
 static struct timespec epoch;
 static int poller;
 
@@ -53,7 +55,24 @@ struct endpoint *watch(struct activity *activity, int fd, void (*ready)(struct e
 	if (!end || epoll_ctl(poller, EPOLL_CTL_ADD, fd, &event))
 		err(2, "epoll");
 	*end = (struct endpoint){ .ready = ready, .activity = activity, .fd = fd };
+	endpoints[fd] = end;
 	return end;
+}
+
+void unwatch(struct endpoint *end)
+{
+	endpoints[end->fd] = NULL;
+	close(end->fd);
+	free(end);
+}
+
+/* Receivers are woken only for large reads, so at each end of the measured time, all read. */
+static void set_counting(bool on)
+{
+	for (int fd = 0; fd < MAX_FILES; fd++)
+		if (endpoints[fd])
+			endpoints[fd]->ready(endpoints[fd]);
+	counting = on;
 }
 
 /* A transfer or a datagram that began at @begun_s has arrived. */
@@ -117,14 +136,14 @@ static void prepare(struct activity *a, char *spec, int index)
 	(a->udp ? udp_listen : tcp_listen)(a);
 }
 
-/* Connections that stay open begin 5 ms apart. */
+/* Connections that stay open begin 5 ms apart on average. */
 static void step(struct activity *a)
 {
 	(a->udp ? udp_begin : tcp_begin)(a);
 	if (a->per_s)
 		a->next_s += (a->constant ? 1 : -log(1 - uniform(&a->random))) / a->per_s;
 	else
-		a->next_s += ++a->peers < a->flows ? 0.005 : INFINITY;
+		a->next_s += ++a->peers < a->flows ? 0.01 * uniform(&a->random) : INFINITY;
 	if (a->next_s >= to_s)
 		a->next_s = INFINITY;
 }
@@ -187,14 +206,13 @@ int main(int argc, char **argv)
 {
 	static struct activity all[MAX_ACTIVITIES];
 	struct activity *end = all + argc - 3, *a;
-	bool cued = false;
 	double until_s;
 
 	if (argc < 4 || argc - 3 > MAX_ACTIVITIES)
 		errx(2, "%s", usage);
 	from_s = atof(argv[1]);
 	to_s = atof(argv[2]);
-	setrlimit(RLIMIT_NOFILE, &(struct rlimit){ 65536, 65536 });
+	setrlimit(RLIMIT_NOFILE, &(struct rlimit){ MAX_FILES, MAX_FILES });
 	poller = epoll_create1(0);
 	for (a = all; a < end; a++)
 		prepare(a, argv[3 + (a - all)], a - all);
@@ -203,12 +221,14 @@ int main(int argc, char **argv)
 	mlockall(MCL_CURRENT);
 	clock_gettime(CLOCK_MONOTONIC, &epoch);
 	do {
-		double next_s = now_s() + 0.05;
+		double next_s;
 
-		if (!cued && now_s() >= from_s) {
-			give_cue();
-			cued = true;
+		if (counting != measured(now_s())) {
+			set_counting(!counting);
+			if (counting)
+				give_cue();
 		}
+		next_s = counting ? to_s : now_s() < from_s ? from_s : now_s() + 0.05;
 		until_s = to_s;
 		for (a = all; a < end; a++) {
 			while (a->next_s <= now_s())
@@ -219,6 +239,8 @@ int main(int argc, char **argv)
 		}
 		poll_until(next_s);
 	} while (now_s() < until_s);
+	if (counting)
+		set_counting(false);
 
 	for (a = all; a < end; a++)
 		report(a);

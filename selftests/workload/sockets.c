@@ -11,7 +11,8 @@
 
 #include "workload.h"
 
-static char payload[1 << 16];
+/* In User Mode Linux a system call costs far more than a packet, so each moves this much. */
+static char payload[1 << 18];
 
 static void set_option(int fd, int level, int name, int value)
 {
@@ -42,6 +43,7 @@ int open_socket(const struct activity *a, bool client)
 		return fd;
 	}
 	set_option(fd, IPPROTO_TCP, TCP_NOTSENT_LOWAT, 2 * sizeof(payload));
+	set_option(fd, SOL_SOCKET, SO_RCVLOWAT, sizeof(payload));
 	set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1);
 	/* When the run ends, so does the traffic. */
 	if (isinf(a->size))
@@ -84,17 +86,16 @@ static void tcp_ready(struct endpoint *end)
 			shutdown(end->fd, SHUT_WR);
 	}
 	while ((got = recv(end->fd, NULL, 1 << 20, MSG_TRUNC)) > 0)
-		if (measured(now_s()))
+		if (counting)
 			a->bytes[end->flow] += got;
 	if (got && errno == EAGAIN)
 		return;
 
-	close(end->fd);
 	if (end->is_client && !got)
 		record(a, end->begun_s);
 	if (end->is_client && !a->per_s)
 		tcp_begin(a);
-	free(end);
+	unwatch(end);
 }
 
 static void add_end(struct activity *a, int fd, bool is_client)

@@ -13,6 +13,7 @@
 
 #define MAX_SAMPLES	50000
 #define MAX_FLOWS	1024
+#define MAX_FILES	65536
 
 struct activity {
 	const char *name, *from, *to, *cc;
@@ -49,10 +50,12 @@ struct endpoint {
 };
 
 extern double from_s, to_s;
+extern bool counting;	/* bytes that are read now came between those two */
 
 double now_s(void);
 int open_socket(const struct activity *activity, bool client);
 struct endpoint *watch(struct activity *activity, int fd, void (*ready)(struct endpoint *));
+void unwatch(struct endpoint *endpoint);
 void record(struct activity *activity, double begun_s);
 
 void tcp_listen(struct activity *activity);
