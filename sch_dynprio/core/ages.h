@@ -4,6 +4,9 @@
  * (flow queues, or a child qdisc). Whichever packet leaves, the oldest time is
  * removed, so the class has the priority of a `fifo` class with the same arrivals.
  *
+ * A deadline is each packet's own, though. There dynprio_ages_remove() takes out the time
+ * of the packet that leaves, so one that others have passed still hurries its class.
+ *
  * The size is fixed. Up to DYNPRIO_AGES packets it is exact. Beyond that, an
  * entry stands for a run of arrivals and has the time of the earliest, so the
  * wait is overstated, by a few percent, and never understated.
@@ -20,6 +23,7 @@ struct dynprio_ages {
 	u32 head, tail;		/* free-running; tail is one past the newest */
 	u32 room;		/* arrivals that the newest entry still takes */
 	u32 extra;		/* what room starts at: a run's length, less one */
+	bool by_packet;		/* the caller uses dynprio_ages_remove() */
 	struct dynprio_age {
 		u64 time_ns;
 		u32 packets;
@@ -27,6 +31,7 @@ struct dynprio_ages {
 };
 
 void dynprio_ages_coarsen(struct dynprio_ages *ages);
+void dynprio_ages_remove(struct dynprio_ages *ages, u64 arrival_ns);
 
 static inline void dynprio_ages_push(struct dynprio_ages *ages, u64 now)
 {
@@ -55,7 +60,9 @@ static inline void dynprio_ages_pop(struct dynprio_ages *ages)
 {
 	if (--ages->entry[ages->head % DYNPRIO_AGES].packets)
 		return;
-	ages->head++;
+	do
+		ages->head++;
+	while (ages->head != ages->tail && !ages->entry[ages->head % DYNPRIO_AGES].packets);
 	/* The queue has shrunk: close the open run, and make shorter ones. */
 	if (unlikely(ages->extra) && ages->tail - ages->head < DYNPRIO_AGES / 4) {
 		ages->extra /= 2;

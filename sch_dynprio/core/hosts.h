@@ -186,7 +186,10 @@ static __always_inline struct dynprio_node *dynprio_hosts_pop(struct dynprio_hos
 
 	flow->backlog -= len;
 	host->backlog -= len;
-	dynprio_ages_pop(&hosts->ages);
+	if (unlikely(hosts->ages.by_packet))
+		dynprio_ages_remove(&hosts->ages, node->arrival_ns);
+	else
+		dynprio_ages_pop(&hosts->ages);
 	if (!flow->queue.head) {
 		dynprio_flow_emptied(flow, now);
 		if (!--host->backlogged)

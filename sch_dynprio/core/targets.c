@@ -12,9 +12,10 @@
  *
  * CoDel lets a queue stand for an interval first, by when a deadline has passed. So
  * in the first three, the signal is a step: it comes as soon as the wait is reached.
- * But only to a flow that has kept a queue for a quarter of an interval, and was still
- * adding to it then; see flows.h. A burst drains by itself, and to drop from it would
- * lose a packet that is in time, and slow nobody down.
+ * But only to a flow that has kept a queue for `target`, and was still adding to it then;
+ * see flows.h. A burst drains by itself, and to drop from it would slow nobody down. Under
+ * deadlines that drop would lose a packet that is in time, so there it takes a quarter of
+ * an interval.
  *
  * All classes reach their targets together, and to signal every flow each time would
  * cost the slowest ones over 5% of their packets. So the step spares a flow that has
@@ -55,7 +56,9 @@ static u32 pause_ticks(u64 pause_ns)
 static void set_pauses(const struct dynprio_sched *sched, struct dynprio_hosts *hosts,
 		       u64 interval_ns)
 {
-	hosts->standing_ticks = pause_ticks(interval_ns / 4);
+	hosts->standing_ticks =
+		pause_ticks(dynprio_config_has_deadlines(&sched->cfg) ?
+			    interval_ns / 4 : (u64)sched->target_us * NSEC_PER_USEC);
 	if (sched->cfg.discipline == TCA_DYNPRIO_EDF) {
 		hosts->pause_ticks = pause_ticks(interval_ns / 2);
 		hosts->far_pause_ticks = pause_ticks(interval_ns / 8);
@@ -84,6 +87,7 @@ static void set_target(struct dynprio_sched *sched, u32 index)
 	/* Nobody who writes `slopes 1000 1` wants seconds of queue. */
 	hosts->target_ns = max_t(u64, least_ns, min_t(u64, asked_ns, interval_ns));
 	hosts->step = asked_ns && cfg->classes > 1;
+	hosts->ages.by_packet = dynprio_config_has_deadlines(cfg);
 	if (dynprio_config_has_deadlines(cfg)) {
 		hosts->target_ns = cl->deadline_ns / 2;
 		hosts->step = true;
