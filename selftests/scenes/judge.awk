@@ -47,13 +47,15 @@ function verdict(ok, text) {
 	failed += !ok
 }
 
-function judge(dir,    line, word, scene, peer, headed, filled) {
+function judge(dir,    line, word, scene, peer, seconds, headed, filled) {
 	split("", known)
 	peer = "cake"
 	while ((getline line <(dir "/script")) > 0) {
 		split(line, word, "\t")
 		if (word[1] == "scene") {
-			print "#\n# " (scene = word[2]) ": " word[3]
+			getline seconds <(dir "/seconds")
+			close(dir "/seconds")
+			print "#\n# " (scene = word[2]) ": " word[3] " (" seconds " s)"
 		} else if (word[1] == "peer") {
 			peer = word[2]
 		} else if (word[1] == "figure") {
