@@ -243,9 +243,36 @@ static void a_call_stays_short_and_a_rested_flow_is_short_again(struct kunit *te
 	KUNIT_EXPECT_LE(test, transfer(rig, 101, 20), 2);
 }
 
+/* Each packet is 43 turns long for host 1, and 430 for the 500 others, whose weight is 0.1. */
+static void rounds_that_are_skipped_keep_the_weights(struct kunit *test)
+{
+	struct tc_dynprio_host_rule rules[2] = {
+		{ .weight = DYNPRIO_ONE / 10, .prefix_len = DYNPRIO_IPV4_PREFIX + 8 },
+		{ .weight = DYNPRIO_ONE, .prefix_len = DYNPRIO_ADDRESS_BITS },
+	};
+	struct rig *rig = with_mode(test, DYNPRIO_MODE_DUAL_SRCHOST);
+	u32 got = 0, n;
+
+	rig_address(rules[0].address, 0);
+	rig_address(rules[1].address, 1);
+	KUNIT_ASSERT_NULL(test, dynprio_option_set(&rig->req, TCA_DYNPRIO_HOST_RULES, rules,
+						   sizeof(rules)));
+	rig_start(rig);
+	for (n = 0; n < 2 * 501; n++)
+		rig_push_between(rig, 0, 65000, 0, 1 + n % 501, 0);
+	for (n = 0; n < 11 * 510; n++) {
+		u32 from = rig_pop(rig)->from;
+
+		got += n >= 510 && from == 1;
+		rig_push_between(rig, 0, 65000, 0, from, 0);
+	}
+	EXPECT_NEAR(test, got, 100, 30);
+}
+
 static struct kunit_case isolation_cases[] = {
 	KUNIT_CASE(one_flow_against_ten),
 	KUNIT_CASE(the_longest_prefix_gives_the_weight),
+	KUNIT_CASE(rounds_that_are_skipped_keep_the_weights),
 	KUNIT_CASE(a_flood_of_flows_gains_nothing),
 	KUNIT_CASE(a_busy_hosts_sparse_flow_does_not_wait_for_other_hosts),
 	KUNIT_CASE(a_short_transfer_goes_before_bulk),

@@ -7,6 +7,7 @@
 #include <linux/moduleparam.h>
 #include <linux/vmalloc.h>
 
+#include "../core/move.h"
 #include "any_config.h"
 
 #define DAY_NS		(86400ULL * NSEC_PER_SEC)
@@ -153,6 +154,48 @@ static void keeps_order(struct trial *t)
 static void inorder_never_reorders_a_flow(struct kunit *test)
 {
 	for_any(test, wish_inorder, keeps_order);
+}
+
+/* Some packets have left already, and more arrive while the others are taken. */
+static void moves_in_order(struct trial *t)
+{
+	u64 *last = kunit_kcalloc(t->test, t->cfg.classes * FLOWS, sizeof(*last), GFP_KERNEL);
+	struct dynprio_move *move = kunit_kmalloc(t->test, dynprio_move_size(&t->sched), GFP_KERNEL);
+	u32 classes = trial_extreme(t, 1, DYNPRIO_MAX_CLASSES), flows = trial_extreme(t, 1, FLOWS);
+	struct packet newcomer = { .class = trial_below(t, t->cfg.classes) };
+	u64 arrival_ns = 0;
+	u32 class, i;
+
+	KUNIT_ASSERT_TRUE(t->test, last && move);
+	for (i = trial_extreme(t, 0, TRIAL_PACKETS - 1); i; i--) {
+		t->now += trial_below(t, 2);
+		push_any(t, flows);
+		if (!trial_below(t, 8))
+			follow(t, trial_await(t), true, last);
+	}
+	dynprio_move_start(move, &t->sched, classes);
+	KUNIT_ASSERT_EQ(t->test, t->sched.backlogged, 0);
+	newcomer.serial = ++t->serial;
+	dynprio_node_init(&newcomer.node, 1, t->now);
+	dynprio_move_add(move, &newcomer.node, min(newcomer.class, classes - 1));
+
+	for (i = 0; !dynprio_move_is_done(move); i++) {
+		struct packet *packet = container_of(dynprio_move_next(move, &class),
+						     struct packet, node);
+
+		KUNIT_ASSERT_EQ(t->test, class, min(packet->class, classes - 1));
+		KUNIT_ASSERT_GE(t->test, packet->node.arrival_ns, arrival_ns);
+		arrival_ns = packet->node.arrival_ns;
+		follow(t, packet, true, last);
+	}
+	KUNIT_ASSERT_EQ(t->test, i, t->queued + 1);
+	kunit_kfree(t->test, move);
+	kunit_kfree(t->test, last);
+}
+
+static void a_move_gives_every_packet_in_order_of_arrival(struct kunit *test)
+{
+	for_any(test, wish_inorder, moves_in_order);
 }
 
 static void wish_no_burst(struct trial *t)
@@ -430,6 +473,7 @@ static void free_trial(struct kunit *test)
 static struct kunit_case property_cases[] = {
 	KUNIT_CASE(no_packet_is_lost_or_doubled),
 	KUNIT_CASE(inorder_never_reorders_a_flow),
+	KUNIT_CASE(a_move_gives_every_packet_in_order_of_arrival),
 	KUNIT_CASE(never_idle_with_a_packet_that_may_go),
 	KUNIT_CASE(never_more_than_the_rate_the_burst_and_one_packet),
 	KUNIT_CASE(positive_slopes_starve_nobody),

@@ -164,6 +164,30 @@ static void ages_overstate_a_little_and_never_understate(struct kunit *test)
 	}
 }
 
+/* Sparse packets pass a flow's backlog of 2,000, which is served in between. */
+static void under_deadlines_a_passed_packet_keeps_its_age(struct kunit *test)
+{
+	struct rig *rig = rig_new(test);
+	u64 oldest_ns = rig->now, truth_ns;
+	u32 n;
+
+	rig_set(rig, TCA_DYNPRIO_FLOWS, true);
+	rig_list(rig, TCA_DYNPRIO_EDF, USEC_PER_MSEC, 1000);
+	rig_start(rig);
+	for (n = 0; n < 6000; n++, rig->now += MS) {
+		rig_push(rig, 0, RIG_MTU, 0);
+		rig_push(rig, 0, RIG_MTU, 1 + n);
+		do
+			oldest_ns += rig_pop(rig)->flow ? 0 : MS;
+		while (rig->classes[0].packets > min(n + 1, 2000));
+
+		truth_ns = rig->now - min(oldest_ns, rig->now);
+		KUNIT_ASSERT_GE(test, rig->now - rig->classes[0].oldest_ns, truth_ns);
+		KUNIT_ASSERT_LE(test, rig->now - rig->classes[0].oldest_ns,
+				truth_ns + truth_ns / 10 + 5 * MS);
+	}
+}
+
 static void a_flood_does_not_age_its_class_without_bound(struct kunit *test)
 {
 	struct rig *rig = rig_new(test);
@@ -188,6 +212,7 @@ static struct kunit_case queues_cases[] = {
 	KUNIT_CASE(pausing_buys_no_second_boost),
 	KUNIT_CASE(eviction_finds_a_fat_flow_that_has_gone_quiet),
 	KUNIT_CASE(ages_overstate_a_little_and_never_understate),
+	KUNIT_CASE(under_deadlines_a_passed_packet_keeps_its_age),
 	KUNIT_CASE(a_flood_does_not_age_its_class_without_bound),
 	{}
 };

@@ -10,7 +10,7 @@ waits-page: test-programs ## measure Documentation/waits.md anew; takes about a 
 replay-picture: tools $(BIN)/traffic $(BIN)/mkcapture ## redraw Documentation/replay.svg
 	@scripts/manual/replay-picture
 
-pages-picture: test-programs ## measure Documentation/pages.svg anew; takes about a quarter of an hour
-	selftests/long/scenes.sh short-flows >.build/pages.tap
+pages-picture: test-programs ## measure Documentation/pages.svg anew
+	selftests/scenes/run pages-3 pages-8 pages-16 >.build/pages.tap
 	awk -f scripts/manual/pages-picture.awk .build/pages.tap >.build/pages.svg
 	mv .build/pages.svg Documentation/pages.svg

@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0
-# Draws the README's picture from the output of selftests/netns/short-flows.sh in full:
+# Draws the README's picture from the output of the scenes pages-3, -8 and -16:
 # a panel for each size of page and one for the call, with a pair of bars for each
 # number of downloads.
 
 BEGIN {
-	panels = split("30 kB page|100 kB page|300 kB page|video call", title, "|")
+	panels = split("30 kB|100 kB|300 kB|video call", title, "|")
 	groups = split("3 8 16", downloads)
 	split("cake dynprio", kind)
+	split("small_ms medium_ms large_ms call_p99_ms", row)
 	colour["cake"] = "#9aa3ad"
 	colour["dynprio"] = "#0b6bcb"
 	LEFT = 112; PANEL = 194; LONGEST = 136; TOP = 112; GROUP = 52; BAR = 18
@@ -14,17 +15,19 @@ BEGIN {
 	BOTTOM = TOP + groups * GROUP
 }
 
-function keep(scene, qdisc,    i) {
-	for (i = 1; $i != "pages"; i++)
-		;
-	ms[scene, qdisc, 1] = $(i + 1)
-	ms[scene, qdisc, 2] = $(i + 2)
-	ms[scene, qdisc, 3] = $(i + 3)
-	ms[scene, qdisc, 4] = $(i + 7)
-}
+/^# pages-[0-9]+:/ { scene = substr($2, 7) + 0 }
 
-/^# idle link, dynprio: +pages/ { keep("idle", "dynprio") }
-/^# [0-9]+ downloads, (cake|dynprio): +pages/ { keep($2, substr($4, 1, length($4) - 1)) }
+# A row has the median and the worst under dynprio, under cake and on an idle link.
+/^#  / {
+	for (p = 1; p <= panels; p++) {
+		if ($2 != row[p])
+			continue
+		format = p < panels ? "%.0f" : "%.1f"
+		ms[scene, "dynprio", p] = sprintf(format, $3) + 0
+		ms[scene, "cake", p] = sprintf(format, $5) + 0
+		ms["idle", "dynprio", p] = $7
+	}
+}
 
 function figure(scene, qdisc, panel) {
 	if (!((scene, qdisc, panel) in ms)) {
@@ -70,8 +73,8 @@ END {
 	printf "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\"", WIDTH, BOTTOM + 34
 	print " font-family=\"sans-serif\" font-size=\"13\" fill=\"#1f2328\">"
 	box(0, 0, WIDTH, BOTTOM + 34, "#fff")
-	text(16, 28, "Pages and a call beside downloads, with nothing marked", " font-size=\"17\" font-weight=\"bold\"")
-	text(16, 48, "One host, real TCP, 20 Mbit/s, a round trip of 20 ms. Shorter is better; each panel has its own scale.",
+	text(16, 28, "Small transfers and a 1 Mbit/s call beside downloads, with nothing marked", " font-size=\"17\" font-weight=\"bold\"")
+	text(16, 48, "One host, real TCP, 20 Mbit/s, a round trip of 20 ms; medians of five seeds. Shorter is better; each panel has its own scale.",
 	     " fill=\"#57606a\"")
 	for (g = 1; g <= groups; g++)
 		text(LEFT - 10, TOP + (g - 1) * GROUP + 24, downloads[g] " downloads", " text-anchor=\"end\"")

@@ -1,14 +1,22 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # needs: git
+# release.sh [COMMIT]: of one release, or of each in turn.
+#
 # What was written for the release works unchanged: its plugin, its documented command
 # lines and its device files. The release is built from git's history, and what it does
 # on its own module is the reference. Later versions may add to that, and nothing else.
 # shellcheck source=selftests/lib/relay.sh
 . "$(dirname "$0")/../lib/relay.sh"
 
-COMMIT=1d609b0
-release=$TOP/.build/release records=$TOP/.build/release-records
+FIRST=1d609b0
+if [ $# = 0 ]; then
+	relay 0.1.0 selftests/long/release.sh $FIRST
+	relay 0.2.0 selftests/long/release.sh 2f16196
+	finish
+fi
+COMMIT=$1
+release=$TOP/.build/release-$COMMIT records=$TOP/.build/release-$COMMIT-records
 
 build_release() {
 	mkdir -p "$release" "$records" &&
@@ -62,6 +70,7 @@ has "and \"flows\" is what it was" "$(grep '^tc flows ' "$records/today")" 'flow
 ok "today's plugin runs on the release's module" record newer "$release" "$TOP" "$release"
 same newer tc "newer: the release's tc commands give the same qdiscs and JSON"
 
-relay upgrade env "DYNPRIO_MODULES=$("$release/scripts/build-module" "${KERNEL:-6.12}")" scripts/guest \
+# This needs a module that lacks an option, and has another version.
+[ "$COMMIT" != $FIRST ] || relay upgrade env "DYNPRIO_MODULES=$("$release/scripts/build-module" "${KERNEL:-6.12}")" scripts/guest \
 	selftests/abi/upgrade "$release" "$(scripts/build-module "${KERNEL:-6.12}")/sch_dynprio.ko"
 finish

@@ -45,6 +45,12 @@ for row in "6:edf 4ms 10ms 25ms 60ms late drop" "6:deadlines 4ms 10ms" "480:edf 
 	timed is "${row#*:}: a burst on an idle link is all sent" "${RESULT[p.received]}" "${row%%:*}"
 done
 
+# Each frame takes 3.6 ms of every 10, and drains before the next.
+qdisc bandwidth 20mbit edf 4ms 10ms 25ms 60ms late drop
+printf '%s0000,1514,1\n' {1..50}{,,,,,} >"$TMP/frames"
+play --linger 0.1 "p,dscp=46,arrivals=trace,len=csv:$TMP/frames"
+timed is "nor does a stream of such bursts lose any" "${RESULT[p.received]}" 300
+
 # More late packets than one dequeue may drop.
 qdisc bandwidth 100kbit fifo edf 50ms late drop
 play p,len=1000,arrivals=burst,count=1000 after,len=100,arrivals=burst,count=1,start=0.07

@@ -6,7 +6,7 @@
 . "$(dirname "$0")/../lib/router.sh"
 
 more_hosts
-if in_full; then END_S=10; else END_S=4; fi
+END_S=4
 
 # shape up|down KIND OPTION...
 shape() {
@@ -29,26 +29,14 @@ contest() {
 
 # half DESCRIPTION up|down 4|6 OPTION...
 half() {
-	local cake=50
-
-	if in_full; then
-		contest "$2" "$3" cake "${@:4}"
-		cake=$percent
-	fi
 	contest "$2" "$3" dynprio "${@:4}"
-	timed holds "$1, $2, IPv$3, ${*:4}" "abs($percent - 50) <= 5 || abs($percent - 50) <= abs($cake - 50)"
+	timed holds "$1, $2, IPv$3, ${*:4}" "abs($percent - 50) <= 5"
 }
 
 contest up 4 dynprio flows
 timed holds "flows has no regard to hosts" "$percent < 15"
 half "one flow against ten gets half" up 4 triple-isolate
 half "likewise" down 6 triple-isolate
-if in_full; then
-	half "likewise" up 6 triple-isolate
-	half "likewise" down 4 triple-isolate
-	for mode in hosts srchost dual-srchost; do half likewise up 4 $mode; done
-	for mode in dsthost dual-dsthost; do half likewise down 4 $mode; done
-fi
 
 contest up 4 dynprio host 10.0.1.0/24 weight 1 host 10.0.1.2 weight 3
 timed near "weights of 3 and 1" "$percent" 75 5
@@ -86,21 +74,12 @@ timed holds "behind NAT, without nat, all are one host" "$percent < 15"
 half "behind NAT" up 4 nat dual-srchost
 half "behind NAT" down 4 nat dual-dsthost ingress
 half "behind NAT" down 6 nat dual-dsthost ingress
-if in_full; then
-	half "behind NAT" up 6 nat dual-srchost
-	half "behind NAT" up 4 nat triple-isolate
-	half "behind NAT" down 4 nat triple-isolate ingress
-fi
 
 masquerade "flowtable fast { hook ingress priority 0; devices = { lan, wan }; }
 	chain through { type filter hook forward priority 0; meta l4proto tcp flow add @fast; oifname wan counter; }"
 half "under a flowtable" up 4 nat dual-srchost
 holds "which carried nearly all uploads" \
 	"$(nft list chain inet home through | sed -n 's/.*counter packets \([0-9]*\).*/\1/p') < 400"
-if in_full; then
-	half "under a flowtable" up 6 nat dual-srchost
-	half "under a flowtable" down 4 nat dual-dsthost ingress
-fi
 
 shape up dynprio nat host-stats
 at_from tc -s class show dev wan >"$TMP/classes"

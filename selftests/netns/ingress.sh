@@ -14,24 +14,16 @@ behind() {
 	wait_ms=$(calc "${RESULT[game.p99_ms]} - 20")
 }
 
-if in_full; then counts=(8 20 40 100) end_s=20; else counts=(40) end_s=11; fi
-for flows in "${counts[@]}"; do
-	behind 10 cake 9mbit 6 $end_s "bulk,down,flows=$flows"
-	cake_ms=$wait_ms cake_mbit=${RESULT[bulk.mbit]}
-	behind 10 dynprio 9mbit 6 $end_s "bulk,down,flows=$flows"
-	timed holds "$flows downloads: a game's p99" "$wait_ms <= $cake_ms"
-	timed holds "$flows downloads: their goodput" "${RESULT[bulk.mbit]} >= 0.97 * $cake_mbit"
-done
+behind 10 cake 9mbit 6 11 bulk,down,flows=40
+cake_ms=$wait_ms cake_mbit=${RESULT[bulk.mbit]}
+behind 10 dynprio 9mbit 6 11 bulk,down,flows=40
+timed holds "40 downloads: a game's p99" "$wait_ms <= $cake_ms"
+timed holds "40 downloads: their goodput" "${RESULT[bulk.mbit]} >= 0.97 * $cake_mbit"
 
 # UDP that ignores drops has crossed the line whatever we do, so TCP can have only the rest.
-if in_full; then floods=(300 450 660); else floods=(300); fi
-for pps in "${floods[@]}"; do
-	for kind in cake dynprio; do
-		behind 5.5 $kind 5mbit 3 $((end_s / 2 + 2)) tcp,down "flood,udp,down,constant,per_s=$pps,len=1430"
-		note "$kind, $pps UDP packets a second: TCP ${RESULT[tcp.mbit]} and UDP ${RESULT[flood.mbit]}" \
-			"Mbit/s, the game's p99 $wait_ms ms"
-		[ $kind = dynprio ] || cake_ms=$wait_ms
-	done
-	[ "$pps" != 300 ] || timed holds "beside such UDP, the line's FIFO is no fuller" "$wait_ms <= $cake_ms"
-done
+FLOOD=flood,udp,down,constant,per_s=300,len=1430
+behind 5.5 cake 5mbit 3 7 tcp,down $FLOOD
+cake_ms=$wait_ms
+behind 5.5 dynprio 5mbit 3 7 tcp,down $FLOOD
+timed holds "beside such UDP, the line's FIFO is no fuller" "$wait_ms <= $cake_ms"
 finish

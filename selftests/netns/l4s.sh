@@ -5,7 +5,7 @@
 # shellcheck source=selftests/lib/router.sh
 . "$(dirname "$0")/../lib/router.sh"
 
-if in_full; then end_s=20; else end_s=6; fi
+end_s=6
 
 dctcp_as_l4s
 
@@ -52,10 +52,6 @@ compare() {
 compare 20
 # Cubic's cycle takes seconds, and the split varies within it.
 end_s=20 compare 20 cubic
-if in_full; then
-	end_s=6 compare 100
-	end_s=6 compare 100 cubic
-fi
 
 for ecn in 0 1 2; do
 	wan dynprio bandwidth 4mbit

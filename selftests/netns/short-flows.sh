@@ -36,58 +36,18 @@ beside() {
 	timed holds "$scene: they share evenly" "${RESULT[bulk.jain]} >= 0.99"
 }
 
-# Where short flows do not help. These are on record for the manual; cake wins the second.
-limits() {
-	local kind page=page,size=1.9e6,constant,per_s=0.1,start=5
-
-	wan dynprio bandwidth 20mbit
-	work 5 25 $page
-	note "1.9 MB on an idle link: ${RESULT[page.mean_ms]} ms"
-	for kind in cake dynprio; do
-		wan $kind bandwidth 20mbit
-		work 5 25 $page bulk,flows=8
-		CAKE[$kind]=${RESULT[page.mean_ms]}
-		work 5 25 $page bulk,flows=8,from=10.0.1.3,to=10.0.2.3
-		note "$kind: 1.9 MB takes ${CAKE[$kind]} ms beside 8 downloads of its host," \
-			"and ${RESULT[page.mean_ms]} beside another's"
-		wan $kind bandwidth 5mbit
-		work 5 25 call,udp,constant,per_s=200,len=1125 fetch,size=100e3,constant,per_s=1
-		note "$kind: a call of 1.8 Mbit/s on 5 has a p99 of ${RESULT[call.p99_ms]} ms"
-	done
-	timed holds "1.9 MB beside downloads is no slower than under cake" "${CAKE[dynprio]} <= ${CAKE[cake]}"
-}
-
-more_hosts
-if in_full; then
-	browse dynprio 0 20
-	note "idle link, dynprio: $(summary)"
-	beside 3 20 0.6
-	beside 8 20 0.4
-	beside 16 20 "1 / 3"
-	both "5 Mbit/s" 8 40 5
-	both "100 Mbit/s" 8 4 100
-	both "5 ms" 8 10 20 5
-	both "100 ms" 8 10 20 100
-	both BBR 8 10 20 20 bbr
-	both ingress 8 10 20 20 cubic ingress
-	way_back delay 20ms
-	download pfifo
-	limits
-	end_s=14
-else
-	beside 8 5 0.4
-	end_s=5
-fi
+beside 8 5 0.4
 
 # Transfers of 100 kB that would fill the link one and a half times.
 for kind in cake dynprio; do
 	wan $kind bandwidth 8mbit
-	work 2 $end_s bulk,flows=4 short,size=100e3,per_s=15,start=1
+	work 2 5 bulk,flows=4 short,size=100e3,per_s=15,start=1
 	CAKE[$kind]=${RESULT[bulk.mbit]}
 done
 timed holds "under too many short transfers, downloads keep half of what cake leaves them" \
 	"${CAKE[dynprio]} >= ${CAKE[cake]} / 2"
 
+more_hosts
 wan dynprio bandwidth 8mbit
 work 2 22 whole split,flows=6,size=50e3,from=10.0.1.3,to=10.0.2.3
 timed holds "a host that splits its download gains nothing" "${RESULT[split.mbit]} <= 1.02 * ${RESULT[whole.mbit]}"

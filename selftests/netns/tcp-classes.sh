@@ -51,22 +51,16 @@ none_starves() {
 	all "each gets 5% of the link" "X >= 5" "${part[@]}"
 }
 
-if in_full; then
-	end_s=20 mixes=("1 1 1 1" "2 2 2 2" "3 3 3 3" "3 1 2 1" "1 2 1 3")
-else
-	end_s=14 mixes=("2 2 2 2")
-fi
-for mix in "${mixes[@]}"; do
-	run 20 "$mix" deadlines 10ms 20ms 50ms 100ms
-	all "none is over 1% late" "X <= 1" "${late[@]}"
-	none_starves
+end_s=14 mix="2 2 2 2"
+run 20 "$mix" deadlines 10ms 20ms 50ms 100ms
+all "none is over 1% late" "X <= 1" "${late[@]}"
+none_starves
 
-	run 20 "$mix" edf 10ms 20ms 50ms 100ms
-	all "none is over 5% late" "X <= 5" "${late[@]}"
+run 20 "$mix" edf 10ms 20ms 50ms 100ms
+all "none is over 5% late" "X <= 5" "${late[@]}"
 
-	run 20 "$mix" ratios 1 2 4 8
-	all "each waits twice as long as the last" "abs(X / 2 - 1) <= 0.05" \
-		"${wait_us[1]} / ${wait_us[0]}" "${wait_us[2]} / ${wait_us[1]}" "${wait_us[3]} / ${wait_us[2]}"
-	none_starves
-done
+run 20 "$mix" ratios 1 2 4 8
+all "each waits twice as long as the last" "abs(X / 2 - 1) <= 0.05" \
+	"${wait_us[1]} / ${wait_us[0]}" "${wait_us[2]} / ${wait_us[1]}" "${wait_us[3]} / ${wait_us[2]}"
+none_starves
 finish

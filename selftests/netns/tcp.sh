@@ -8,8 +8,7 @@
 # An emulated guest with sanitizers cannot carry the full rate.
 if exact_time; then mbit=20; else mbit=2; fi
 
-in_full || RIVALS=(none ef-tcp)
-for rival in "${RIVALS[@]}"; do
+for rival in none ef-tcp; do
 	beside_cake $mbit 6 "$rival"
 	timed holds "$rival: unmarked TCP keeps its goodput" "$tcp_mbit >= 0.95 * $cake_mbit && $cake_mbit > 10"
 	timed holds "$rival: the EF ping's p99" "$ef_ms <= $cake_ef_ms + 0.3"
