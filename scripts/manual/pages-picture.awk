@@ -15,10 +15,10 @@ BEGIN {
 	BOTTOM = TOP + groups * GROUP
 }
 
-/^# pages-[0-9]+:/ { scene = substr($2, 7) + 0 }
+/^# [^ ]+:/ { scene = $2 ~ /^pages-[0-9]+:$/ ? substr($2, 7) + 0 : "" }
 
 # A row has the median and the worst under dynprio, under cake and on an idle link.
-/^#  / {
+/^#  / && scene {
 	for (p = 1; p <= panels; p++) {
 		if ($2 != row[p])
 			continue
