@@ -160,7 +160,8 @@ static void inorder_never_reorders_a_flow(struct kunit *test)
 static void moves_in_order(struct trial *t)
 {
 	u64 *last = kunit_kcalloc(t->test, t->cfg.classes * FLOWS, sizeof(*last), GFP_KERNEL);
-	struct dynprio_move *move = kunit_kmalloc(t->test, dynprio_move_size(&t->sched), GFP_KERNEL);
+	size_t size = dynprio_move_size(&t->sched);
+	struct dynprio_move *move = kunit_kmalloc(t->test, size, GFP_KERNEL);
 	u32 classes = trial_extreme(t, 1, DYNPRIO_MAX_CLASSES), flows = trial_extreme(t, 1, FLOWS);
 	struct packet newcomer = { .class = trial_below(t, t->cfg.classes) };
 	u64 arrival_ns = 0;

@@ -121,7 +121,7 @@ END
 
 # halves DESCRIPTION up|down LAN SERVER: one flow of host 2 against eight of host 3.
 halves() {
-	local ends=to=$4
+	local path=to=$4
 
 	wan pfifo
 	download pfifo
@@ -129,9 +129,9 @@ halves() {
 		wan dynprio bandwidth 8mbit nat dual-srchost
 	else
 		download dynprio bandwidth 8mbit nat dual-dsthost ingress
-		ends+=,down
+		path+=,down
 	fi
-	work 1.5 4 "one,from=${3}2,$ends" "eight,flows=8,from=${3}3,$ends"
+	work 1.5 4 "one,from=${3}2,$path" "eight,flows=8,from=${3}3,$path"
 	timed near "$1, $2: with nat, one flow against eight gets half" \
 		"${RESULT[one.mbit]} / (${RESULT[one.mbit]} + ${RESULT[eight.mbit]})" 0.5 10
 }
