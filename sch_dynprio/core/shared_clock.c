@@ -48,7 +48,6 @@ void dynprio_shared_clock_configure(struct dynprio_shared_clock *clock,
 	dynprio_sched_configure(sched, cfg, mtu, clock->now);
 	clock->burst_packets = slice_of(sched) / mtu;
 	/* To the clock, a grant is one packet. */
-	sched->shaper.burst_ns = 0;
 	if (sched->shares.mtu)
 		sched->shares.mtu = unit_of(sched);
 

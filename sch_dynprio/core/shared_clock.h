@@ -12,8 +12,10 @@
  * Fairness:	a class's queues take turns by start-time fair queueing, weighted by their
  *		flows. One whose next packet is sparse may go a little ahead of its turn.
  * Timers:	each waiting queue has its own, and whichever asks first hands out the slots
- *		that are due. A grant keeps until its queue comes for it, so a late timer
- *		costs no share. A queue that is long overdue has stalled, and is passed over.
+ *		that are due, or will be within a `burst`. So under steady load, arrivals
+ *		do most of the asking, and few timers fire. A grant keeps until its queue
+ *		comes for it, so a late timer costs no share. A queue that is long overdue
+ *		has stalled, and is passed over.
  */
 #ifndef _DYNPRIO_SHARED_CLOCK_H
 #define _DYNPRIO_SHARED_CLOCK_H
@@ -101,7 +103,7 @@ static __always_inline bool dynprio_account_must_ask(const struct dynprio_accoun
 	dynprio_for_each_class(cl, sched->classes, set)
 		if (dynprio_next_is_sparse(sched, cl, now))
 			return true;
-	return now >= sched->shaper.next_ns;
+	return dynprio_shaper_open(&sched->shaper, now);
 }
 
 /* After dynprio_sent(). A grant may be overdrawn by one packet. */

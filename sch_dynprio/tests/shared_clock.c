@@ -213,8 +213,8 @@ static void any_load_gets_the_rate_by_flows(struct kunit *test)
 		run(card, mul_u64_u64_div_u64(1500 * slice, NSEC_PER_SEC, rate));
 
 		EXPECT_NEAR(test, card->bytes, bytes_due(card), 10);
-		/* The grant that has just begun, and each queue's overdraft. */
-		KUNIT_EXPECT_LE(test, card->most_ahead, (s64)(slice + (QUEUES + 1) * RIG_MTU));
+		/* A grant that is a burst early, and each queue's overdraft. */
+		KUNIT_EXPECT_LE(test, card->most_ahead, (s64)(2 * slice + (QUEUES + 1) * RIG_MTU));
 		for (i = 0; i < QUEUES; i++)
 			EXPECT_NEAR(test, card->queue[i].bytes[BEST_EFFORT],
 				    div_u64(card->bytes * flows[i], all), 100);

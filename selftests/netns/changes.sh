@@ -6,7 +6,7 @@
 . "$(dirname "$0")/../lib/netns.sh"
 
 must modprobe nf_conntrack
-ROOM=(limit 1000000 memlimit 1gb target 200s)
+ROOM=(limit 1000000 memlimit 1gb target 100s)
 BACKLOG=$(many 20000)
 # Moving one packet takes about a microsecond, so this is a small part of the backlog.
 MOST_US=1000

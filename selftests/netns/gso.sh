@@ -79,7 +79,7 @@ timed near "and so below hfsc" "${RESULT[tcp.mbit]}" "$ATM_MBIT" 1
 must ip netns exec client ethtool -K eth0 tso off tx-udp-segmentation off
 must ethtool -K lan gro on rx-gro-list on
 must ethtool -K wan gso off tso off tx-gso-list off
-must unshare --mount sh -c 'mount -t sysfs sysfs /sys && echo 1000000 >/sys/class/net/lan/gro_flush_timeout'
+must unshare --mount sh -c 'mount -t sysfs sysfs /sys && echo 10000000 >/sys/class/net/lan/gro_flush_timeout'
 
 # count_marked NFT...: counts, for `marked`, the packets marked EF that reach that namespace.
 count_marked() {

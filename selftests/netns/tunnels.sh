@@ -103,12 +103,22 @@ for end in near far; do wg genkey | tee "$TMP/$end" | wg pubkey >"$TMP/$end.pub"
 must wg set tun0 private-key "$TMP/near" peer "$(<"$TMP/far.pub")" allowed-ips $FAR endpoint 10.0.2.2:9
 must ip netns exec server wg set tun0 listen-port 9 private-key "$TMP/far" \
 	peer "$(<"$TMP/near.pub")" allowed-ips 10.0.1.0/24
-# It counts no error for a packet outside its window, so count what left and did not arrive.
+# It counts no error for a packet outside its window. So compare the data messages that reach
+# the far end with the packets that come out of it. Neither count may see GRO's larger ones.
+must ip -n server link set tun0 gro_max_size 1
+must ip netns exec server nft -f - <<END
+table ip count {
+	chain c {
+		type filter hook prerouting priority 0
+		udp dport 9 @th,64,8 4 udp length gt 40 counter
+		iifname tun0 counter
+	}
+}
+END
 unreceived() {
 	sleep 0.5
-	stats wan
-	ip netns exec server cat /proc/net/dev | cat /proc/net/dev - | awk -v drops="${STATS[0.drops]}" '
-		$1 == "tun0:" { if (sent) print sent - drops - $3; else sent = $11 }'
+	ip netns exec server nft list chain ip count c |
+		awk '/counter/ { n[++rules] = $(NF - 2) } END { print (n[1] > 1000 ? n[1] - n[2] : "none") }'
 }
 in_order WireGuard unreceived
 

@@ -36,6 +36,7 @@ double from_s, to_s;
 bool counting;
 
 static struct endpoint *endpoints[MAX_FILES];	/* by descriptor */
+static int last_fd;
 static struct timespec epoch;
 static int poller;
 
@@ -56,6 +57,8 @@ struct endpoint *watch(struct activity *activity, int fd, void (*ready)(struct e
 		err(2, "epoll");
 	*end = (struct endpoint){ .ready = ready, .activity = activity, .fd = fd };
 	endpoints[fd] = end;
+	if (fd > last_fd)
+		last_fd = fd;
 	return end;
 }
 
@@ -69,7 +72,7 @@ void unwatch(struct endpoint *end)
 /* Receivers are woken only for large reads, so at each end of the measured time, all read. */
 static void set_counting(bool on)
 {
-	for (int fd = 0; fd < MAX_FILES; fd++)
+	for (int fd = 0; fd <= last_fd; fd++)
 		if (endpoints[fd])
 			endpoints[fd]->ready(endpoints[fd]);
 	counting = on;
