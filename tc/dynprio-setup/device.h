@@ -6,7 +6,7 @@
 #include <net/if.h>
 #include <stdbool.h>
 
-#include "rtnl.h"
+#include "netlink/client.h"
 
 /* 1:, which the upload's and the download's qdisc are given. */
 #define ROOT_HANDLE	0x10000

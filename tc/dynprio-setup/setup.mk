@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 
 SETUP := .build/bin/dynprio-setup
-SETUP_OBJECTS := $(call objects,tc/dynprio-setup/*.c)
+SETUP_OBJECTS := $(call objects,tc/dynprio-setup/*.c tc/netlink/*.c)
 TOOLS += $(SETUP)
 
 $(SETUP_OBJECTS): | libraries

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "rtnl.h"
+#include "client.h"
 
 /* The kernel fills no more than 32 KiB at a time, unless one message is longer. */
 #define RECEIVE_BYTES	131072

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Dumps over netlink, and their attributes. */
-#ifndef DYNPRIO_SETUP_RTNL_H
-#define DYNPRIO_SETUP_RTNL_H
+#ifndef DYNPRIO_NETLINK_CLIENT_H
+#define DYNPRIO_NETLINK_CLIENT_H
 
 #include <libmnl/libmnl.h>
 #include <linux/rtnetlink.h>
