@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <err.h>
 #include <linux/ethtool.h>
 #include <linux/gen_stats.h>
 #include <linux/pkt_sched.h>
@@ -12,6 +13,28 @@
 
 #include "common/attrs.h"
 #include "device.h"
+
+static void require(int error)
+{
+	if (error)
+		errx(EXIT_FAILURE, "cannot read the devices' state: %s", strerror(error));
+}
+
+struct dump dump_links(void)
+{
+	struct dump dump;
+
+	require(netlink_dump_links(&dump));
+	return dump;
+}
+
+struct dump dump_tc(uint16_t type, int ifindex, uint32_t parent)
+{
+	struct dump dump;
+
+	require(netlink_dump_tc(type, ifindex, parent, &dump));
+	return dump;
+}
 
 /* 0 if the device has no such attribute. */
 static uint32_t link_u32(const struct nlmsghdr *nlh, int type)

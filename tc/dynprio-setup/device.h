@@ -32,6 +32,10 @@ struct qdiscs {
 	enum { HOOK_NONE, HOOK_INGRESS, HOOK_CLSACT } hook;
 };
 
+/* Each gives a whole and consistent dump, or exits: nothing is changed on a guess. */
+struct dump dump_links(void);
+struct dump dump_tc(uint16_t type, int ifindex, uint32_t parent);
+
 struct device device_parse(const struct nlmsghdr *nlh);
 struct device device_by_index(int ifindex);
 struct device device_by_name(const char *name);

@@ -49,7 +49,7 @@ static struct dump dump_nft(uint8_t type, const struct nlmsghdr *chain, struct h
 		mnl_attr_put_strz(request, NFTA_RULE_CHAIN,
 				  attr_string(nft_attr(chain, NFTA_CHAIN_NAME)));
 	}
-	error = dump_bus(NETLINK_NETFILTER, request, NFNL_SUBSYS_NFTABLES << 8 | type, &dump);
+	error = netlink_dump(NETLINK_NETFILTER, request, NFNL_SUBSYS_NFTABLES << 8 | type, &dump);
 	hooks->error = hooks->error ?: error;
 	return dump;
 }

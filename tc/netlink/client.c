@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <err.h>
 #include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -11,9 +13,14 @@
 #define REQUEST_BYTES	64
 #define ATTEMPTS	50
 
+struct answer {
+	struct dump dump;
+	char words[256];	/* the extended ack's message; empty if there is none */
+};
+
 static int keep_message(const struct nlmsghdr *nlh, void *data)
 {
-	struct dump *dump = data;
+	struct dump *dump = &((struct answer *)data)->dump;
 	char *messages = realloc(dump->messages, dump->len + MNL_ALIGN(nlh->nlmsg_len));
 
 	if (!messages)
@@ -24,77 +31,89 @@ static int keep_message(const struct nlmsghdr *nlh, void *data)
 	return MNL_CB_OK;
 }
 
+/* Where the attributes of an ack or of a dump's end start. An error may quote the request. */
+static size_t extack_offset(const struct nlmsghdr *nlh)
+{
+	const struct nlmsgerr *ack = mnl_nlmsg_get_payload(nlh);
+
+	if (nlh->nlmsg_type == NLMSG_DONE)
+		return sizeof(ack->error);
+	if (nlh->nlmsg_flags & NLM_F_CAPPED)
+		return sizeof(*ack);
+	return sizeof(ack->error) + ack->msg.nlmsg_len;
+}
+
 /* A dump that fails part of the way says so only in its last message. */
-static int check_end(const struct nlmsghdr *nlh, void *data)
+static int read_end(const struct nlmsghdr *nlh, void *data)
 {
 	const int *error = mnl_nlmsg_get_payload(nlh);
+	struct answer *answer = data;
 
+	if (nlh->nlmsg_flags & NLM_F_ACK_TLVS)
+		snprintf(answer->words, sizeof(answer->words), "%s",
+			 attr_string(message_attr(nlh, extack_offset(nlh), NLMSGERR_ATTR_MSG)));
 	if (mnl_nlmsg_get_payload_len(nlh) < sizeof(*error) || *error >= 0)
 		return MNL_CB_STOP;
 	errno = -*error;
 	return MNL_CB_ERROR;
 }
 
-/* Returns 0 or an errno, which is EINTR if a change interrupted the dump. */
-static int try_dump(int bus, const struct nlmsghdr *request, struct dump *dump)
+/* Returns 0 or an errno. Each has a socket of its own: one that fails leaves half an answer. */
+static int exchange(int bus, const struct nlmsghdr *request, struct answer *answer)
 {
-	static mnl_cb_t controls[] = { [NLMSG_ERROR] = check_end, [NLMSG_DONE] = check_end };
+	static mnl_cb_t controls[] = { [NLMSG_ERROR] = read_end, [NLMSG_DONE] = read_end };
 	struct mnl_socket *nl = mnl_socket_open2(bus, SOCK_CLOEXEC);
 	static uint32_t buf[RECEIVE_BYTES / sizeof(uint32_t)];
-	int ret;
+	int on = 1, ret;
 
+	*answer = (struct answer){};
 	if (!nl)
 		return errno;
+	/* If this fails, an error still has its number. */
+	mnl_socket_setsockopt(nl, NETLINK_EXT_ACK, &on, sizeof(on));
 	ret = mnl_socket_sendto(nl, request, request->nlmsg_len);
 	while (ret > 0) {
 		ret = mnl_socket_recvfrom(nl, buf, sizeof(buf));
 		if (ret > 0)
-			ret = mnl_cb_run2(buf, ret, 0, 0, keep_message, dump, controls,
+			ret = mnl_cb_run2(buf, ret, 0, 0, keep_message, answer, controls,
 					  MNL_ARRAY_SIZE(controls));
 	}
 	ret = ret ? errno : 0;
 	mnl_socket_close(nl);
+	if (ret) {
+		free(answer->dump.messages);
+		answer->dump = (struct dump){};
+	}
 	return ret;
 }
 
-int dump_bus(int bus, struct nlmsghdr *request, uint16_t type, struct dump *dump)
+int netlink_dump(int bus, struct nlmsghdr *request, uint16_t type, struct dump *dump)
 {
 	int attempts = ATTEMPTS, error;
+	struct answer answer;
 
 	request->nlmsg_type = type;
 	request->nlmsg_flags = NLM_F_REQUEST | NLM_F_DUMP;
-	*dump = (struct dump){};
 	do {
-		error = try_dump(bus, request, dump);
-		if (!error)
-			return 0;
-		free(dump->messages);
-		*dump = (struct dump){};
+		error = exchange(bus, request, &answer);
 	} while (error == EINTR && --attempts);
+	if (*answer.words)
+		warnx("%s: %s", error ? "the kernel says" : "warning", answer.words);
+	*dump = answer.dump;
 	return error;
 }
 
-static struct dump run_dump(struct nlmsghdr *request, uint16_t type)
-{
-	struct dump dump;
-	int error = dump_bus(NETLINK_ROUTE, request, type, &dump);
-
-	if (error)
-		errx(EXIT_FAILURE, "cannot read the devices' state: %s", strerror(error));
-	return dump;
-}
-
-struct dump dump_links(void)
+int netlink_dump_links(struct dump *dump)
 {
 	uint32_t buf[REQUEST_BYTES / sizeof(uint32_t)];
 	struct nlmsghdr *request = mnl_nlmsg_put_header(buf);
 
 	mnl_nlmsg_put_extra_header(request, sizeof(struct ifinfomsg));
 	mnl_attr_put_u32(request, IFLA_EXT_MASK, RTEXT_FILTER_SKIP_STATS);
-	return run_dump(request, RTM_GETLINK);
+	return netlink_dump(NETLINK_ROUTE, request, RTM_GETLINK, dump);
 }
 
-struct dump dump_tc(uint16_t type, int ifindex, uint32_t parent)
+int netlink_dump_tc(uint16_t type, int ifindex, uint32_t parent, struct dump *dump)
 {
 	uint32_t buf[REQUEST_BYTES / sizeof(uint32_t)];
 	struct nlmsghdr *request = mnl_nlmsg_put_header(buf);
@@ -102,36 +121,26 @@ struct dump dump_tc(uint16_t type, int ifindex, uint32_t parent)
 
 	tcm->tcm_ifindex = ifindex;
 	tcm->tcm_parent = parent;
-	return run_dump(request, type);
+	return netlink_dump(NETLINK_ROUTE, request, type, dump);
 }
 
-const struct nlattr *message_attr(const struct nlmsghdr *nlh, size_t header_len, int type)
+bool netlink_change(struct nlmsghdr *request, const char *format, ...)
 {
-	const struct nlattr *attr;
+	struct answer answer;
+	char what[256];
+	va_list args;
+	int error;
 
-	mnl_attr_for_each(attr, nlh, header_len)
-		if (mnl_attr_get_type(attr) == type)
-			return attr;
-	return NULL;
-}
+	va_start(args, format);
+	vsnprintf(what, sizeof(what), format, args);
+	va_end(args);
 
-const struct nlattr *nested_attr(const struct nlattr *nest, int type)
-{
-	const struct nlattr *attr;
-
-	if (nest)
-		mnl_attr_for_each_nested(attr, nest)
-			if (mnl_attr_get_type(attr) == type)
-				return attr;
-	return NULL;
-}
-
-const char *attr_string(const struct nlattr *attr)
-{
-	return attr && !mnl_attr_validate(attr, MNL_TYPE_NUL_STRING) ? mnl_attr_get_str(attr) : "";
-}
-
-const void *attr_data(const struct nlattr *attr, size_t len)
-{
-	return attr && mnl_attr_get_payload_len(attr) >= len ? mnl_attr_get_payload(attr) : NULL;
+	request->nlmsg_flags |= NLM_F_REQUEST | NLM_F_ACK;
+	error = exchange(NETLINK_ROUTE, request, &answer);
+	free(answer.dump.messages);
+	if (error)
+		warnx("cannot %s: %s", what, *answer.words ? answer.words : strerror(error));
+	else if (*answer.words)
+		warnx("warning: asked to %s, the kernel says: %s", what, answer.words);
+	return !error;
 }

@@ -4,189 +4,144 @@
  * the histograms and hosts. If a qdisc changes between the two, both are made again.
  */
 #include <errno.h>
-#include <libmnl/libmnl.h>
 #include <linux/gen_stats.h>
 #include <linux/pkt_sched.h>
-#include <linux/rtnetlink.h>
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "netlink/client.h"
 #include "query.h"
 
-/* The most that the kernel puts in one part of a dump. */
-#define DUMP_BYTES	32768
 #define ATTEMPTS	20
-
-struct payload {
-	const void *data;
-	size_t len;
-};
 
 struct message {
 	const struct tcmsg *tcm;
-	struct payload options;
-	struct payload stats;
+	const struct nlattr *options;
+	const struct nlattr *stats;	/* TCA_STATS2 */
+	const struct nlattr *own_stats;
 };
-
-struct qdisc_dump {
-	struct live_list *list;
-	int ifindex;		/* 0: any */
-};
-
-/* The qdiscs of one device, and how far their classes have come. */
-struct class_dump {
-	struct live_qdisc *next, *end;
-	u32 class;
-};
-
-static struct payload payload(const struct nlattr *attr)
-{
-	return (struct payload){ mnl_attr_get_payload(attr), mnl_attr_get_payload_len(attr) };
-}
 
 /* Returns whether the message is about dynprio. */
 static bool read_message(const struct nlmsghdr *nlh, struct message *msg)
 {
-	const struct nlattr *attr, *inner;
-	bool ours = false;
-
-	*msg = (struct message){ .tcm = mnl_nlmsg_get_payload(nlh) };
-	mnl_attr_for_each(attr, nlh, sizeof(struct tcmsg)) {
-		switch (mnl_attr_get_type(attr)) {
-		case TCA_KIND:
-			ours = !mnl_attr_validate(attr, MNL_TYPE_NUL_STRING) &&
-			       dynprio_is_kind(mnl_attr_get_str(attr));
-			break;
-		case TCA_OPTIONS:
-			msg->options = payload(attr);
-			break;
-		case TCA_STATS2:
-			mnl_attr_for_each_nested(inner, attr)
-				if (mnl_attr_get_type(inner) == TCA_STATS_APP)
-					msg->stats = payload(inner);
-			break;
-		}
-	}
-	return ours && msg->options.data && msg->stats.data;
+	msg->tcm = mnl_nlmsg_get_payload(nlh);
+	msg->options = message_attr(nlh, sizeof(*msg->tcm), TCA_OPTIONS);
+	msg->stats = message_attr(nlh, sizeof(*msg->tcm), TCA_STATS2);
+	msg->own_stats = nested_attr(msg->stats, TCA_STATS_APP);
+	return dynprio_is_kind(attr_string(message_attr(nlh, sizeof(*msg->tcm), TCA_KIND))) &&
+	       msg->options && msg->own_stats;
 }
 
-static int on_qdisc(const struct nlmsghdr *nlh, void *data)
+static void read_own_stats(const struct message *msg, struct dynprio_stats *stats)
 {
-	struct qdisc_dump *dump = data;
-	struct live_list *list = dump->list;
-	struct live_qdisc *qdisc;
-	struct message msg;
+	dynprio_read_stats(mnl_attr_get_payload(msg->own_stats),
+			   mnl_attr_get_payload_len(msg->own_stats), stats);
+}
 
-	if (!read_message(nlh, &msg) || (dump->ifindex && msg.tcm->tcm_ifindex != dump->ifindex))
-		return MNL_CB_OK;
+static int add_qdisc(struct live_list *list, const struct message *msg)
+{
+	struct live_qdisc *qdisc = realloc(list->qdiscs, (list->count + 1) * sizeof(*qdisc));
 
-	qdisc = realloc(list->qdiscs, (list->count + 1) * sizeof(*qdisc));
 	if (!qdisc)
-		return MNL_CB_ERROR;
+		return -ENOMEM;
 	list->qdiscs = qdisc;
 	qdisc += list->count;
 	*qdisc = (struct live_qdisc){
-		.ifindex = msg.tcm->tcm_ifindex,
-		.handle = msg.tcm->tcm_handle,
-		.parent = msg.tcm->tcm_parent,
+		.ifindex = msg->tcm->tcm_ifindex,
+		.handle = msg->tcm->tcm_handle,
+		.parent = msg->tcm->tcm_parent,
 	};
-	dynprio_read_options(msg.options.data, msg.options.len, &qdisc->options);
-	dynprio_read_stats(msg.stats.data, msg.stats.len, &qdisc->stats);
+	dynprio_read_options(mnl_attr_get_payload(msg->options),
+			     mnl_attr_get_payload_len(msg->options), &qdisc->options);
+	read_own_stats(msg, &qdisc->stats);
 
 	/* A device that has no name any more has just gone. */
-	if (if_indextoname(qdisc->ifindex, qdisc->dev))
-		list->count++;
-	else if (errno != ENXIO)
-		return MNL_CB_ERROR;
-	return MNL_CB_OK;
-}
-
-/*
- * Handles cannot tell apart the qdiscs that default_qdisc puts under mq, since
- * all have 0. But both dumps walk a device's qdiscs in the same order.
- */
-static int on_class(const struct nlmsghdr *nlh, void *data)
-{
-	struct class_dump *dump = data;
-	struct live_qdisc *qdisc = dump->next;
-	struct dynprio_stats stats;
-	struct message msg;
-
-	/* A dynprio_mq's classes are the totals of its queues. */
-	if (!read_message(nlh, &msg) || TC_H_MIN(msg.tcm->tcm_handle) >= DYNPRIO_FIRST_QUEUE)
-		return MNL_CB_OK;
-	if (qdisc == dump->end || msg.tcm->tcm_handle != (qdisc->handle | (dump->class + 1))) {
-		errno = EINTR;
-		return MNL_CB_ERROR;
-	}
-
-	dynprio_read_stats(msg.stats.data, msg.stats.len, &stats);
-	qdisc->stats.class[dump->class] = stats.class[0];
-	memcpy(qdisc->histogram[dump->class], stats.histogram, sizeof(stats.histogram));
-	qdisc->hosts[dump->class] = stats.hosts;
-	memcpy(qdisc->host[dump->class], stats.host, sizeof(stats.host));
-	if (++dump->class >= qdisc->stats.classes) {
-		dump->class = 0;
-		dump->next++;
-	}
-	return MNL_CB_OK;
-}
-
-/* Gives -EINTR for a dump that a change has interrupted, as libmnl does. */
-static int run_dump(struct mnl_socket *nl, u16 type, int ifindex, mnl_cb_t callback, void *data)
-{
-	char buf[DUMP_BYTES] __aligned(NLMSG_ALIGNTO);
-	struct nlmsghdr *nlh = mnl_nlmsg_put_header(buf);
-	struct tcmsg *tcm = mnl_nlmsg_put_extra_header(nlh, sizeof(*tcm));
-	int ret;
-
-	nlh->nlmsg_type = type;
-	nlh->nlmsg_flags = NLM_F_REQUEST | NLM_F_DUMP;
-	tcm->tcm_ifindex = ifindex;
-	if (mnl_socket_sendto(nl, nlh, nlh->nlmsg_len) < 0)
-		return -errno;
-	do {
-		ret = mnl_socket_recvfrom(nl, buf, sizeof(buf));
-		if (ret > 0)
-			ret = mnl_cb_run(buf, ret, 0, mnl_socket_get_portid(nl), callback, data);
-	} while (ret > 0);
-	return ret ? -errno : 0;
-}
-
-static int read_classes(struct mnl_socket *nl, struct live_list *list)
-{
-	size_t first, end;
-
-	for (first = 0; first < list->count; first = end) {
-		int ifindex = list->qdiscs[first].ifindex, err;
-		struct class_dump dump;
-
-		end = first;
-		while (end < list->count && list->qdiscs[end].ifindex == ifindex)
-			end++;
-		dump = (struct class_dump){ list->qdiscs + first, list->qdiscs + end, 0 };
-		err = run_dump(nl, RTM_GETTCLASS, ifindex, on_class, &dump);
-		if (err || dump.next != dump.end)
-			return err ?: -EINTR;
-	}
+	if (!if_indextoname(qdisc->ifindex, qdisc->dev))
+		return errno == ENXIO ? 0 : -errno;
+	list->count++;
 	return 0;
 }
 
-/* Each has a socket of its own: one that fails leaves half a dump behind. */
-static int attempt(int ifindex, struct live_list *list)
+/* @ifindex is 0 for all devices. */
+static int read_qdiscs(int ifindex, struct live_list *list)
 {
-	struct mnl_socket *nl = mnl_socket_open2(NETLINK_ROUTE, SOCK_CLOEXEC);
-	struct qdisc_dump dump = { list, ifindex };
+	const struct nlmsghdr *nlh;
+	struct message msg;
+	struct dump dump;
 	int err;
 
-	if (!nl)
-		return -errno;
-	if (mnl_socket_bind(nl, 0, MNL_SOCKET_AUTOPID))
-		err = -errno;
-	else
-		err = run_dump(nl, RTM_GETQDISC, ifindex, on_qdisc, &dump) ?:
-		      read_classes(nl, list);
-	mnl_socket_close(nl);
+	err = -netlink_dump_tc(RTM_GETQDISC, ifindex, 0, &dump);
+	dump_for_each(nlh, dump)
+		if (!err && read_message(nlh, &msg) &&
+		    (!ifindex || msg.tcm->tcm_ifindex == ifindex))
+			err = add_qdisc(list, &msg);
+	free(dump.messages);
+	return err;
+}
+
+static void add_class(struct live_qdisc *qdisc, u32 class, const struct message *msg)
+{
+	struct dynprio_stats stats;
+
+	read_own_stats(msg, &stats);
+	qdisc->stats.class[class] = stats.class[0];
+	memcpy(qdisc->histogram[class], stats.histogram, sizeof(stats.histogram));
+	qdisc->hosts[class] = stats.hosts;
+	memcpy(qdisc->host[class], stats.host, sizeof(stats.host));
+}
+
+/*
+ * For the qdiscs of one device, from @qdisc to @end. Gives -EINTR if they have changed.
+ *
+ * Handles cannot tell apart the qdiscs that default_qdisc puts under mq, since
+ * all have 0. But both dumps walk a device's qdiscs in the same order.
+ */
+static int read_device_classes(struct live_qdisc *qdisc, const struct live_qdisc *end)
+{
+	const struct nlmsghdr *nlh;
+	struct message msg;
+	struct dump dump;
+	u32 class = 0;
+	int err;
+
+	err = -netlink_dump_tc(RTM_GETTCLASS, qdisc->ifindex, 0, &dump);
+	dump_for_each(nlh, dump) {
+		/* A dynprio_mq's classes are the totals of its queues. */
+		if (!read_message(nlh, &msg) ||
+		    TC_H_MIN(msg.tcm->tcm_handle) >= DYNPRIO_FIRST_QUEUE)
+			continue;
+		if (qdisc == end || msg.tcm->tcm_handle != (qdisc->handle | (class + 1))) {
+			err = -EINTR;
+			break;
+		}
+		add_class(qdisc, class, &msg);
+		if (++class >= qdisc->stats.classes) {
+			class = 0;
+			qdisc++;
+		}
+	}
+	free(dump.messages);
+	return err ?: qdisc == end ? 0 : -EINTR;
+}
+
+static int read_classes(struct live_list *list)
+{
+	size_t first, end = 0;
+	int err = 0;
+
+	for (first = 0; first < list->count && !err; first = end) {
+		while (end < list->count &&
+		       list->qdiscs[end].ifindex == list->qdiscs[first].ifindex)
+			end++;
+		err = read_device_classes(list->qdiscs + first, list->qdiscs + end);
+	}
+	return err;
+}
+
+static int attempt(int ifindex, struct live_list *list)
+{
+	int err = read_qdiscs(ifindex, list) ?: read_classes(list);
+
 	if (err)
 		live_list_free(list);
 	return err;
