@@ -1,13 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The entry points that tc calls. */
+#include "common/encode.h"
 #include "common/format.h"
 #include "common/usage.h"
 #include "common/words.h"
 #include "show.h"
 #include "tc.h"
-
-/* tc's smallest request buffer. All options together, with 64 host rules, take 3 KiB. */
-#define MESSAGE_ROOM	4096
 
 static bool wants_help(int argc, char **argv, void (*print_usage)(FILE *out))
 {
@@ -26,22 +24,9 @@ static int refuse(const struct dynprio_error *error)
 	return -1;
 }
 
-/* The keyword goes first, so that an older module can say what it lacks. */
-static int put_option(struct nlmsghdr *msg, const struct dynprio_request *req, int id)
+static bool put_attr(struct nlmsghdr *msg, int type, const void *data, size_t size)
 {
-	const char *name = dynprio_options[id].name;
-	size_t size;
-	const void *data = dynprio_option_data(req, id, &size);
-
-	return addattr_l(msg, MESSAGE_ROOM, TCA_DYNPRIO_KEYWORD, name, strlen(name) + 1) ?:
-	       addattr_l(msg, MESSAGE_ROOM, id, data, size);
-}
-
-/* "nonat" and "no-ack-filter" are older than their attributes, which a module may lack. */
-static void leave_out_if_off(struct dynprio_request *req, int id)
-{
-	if (!dynprio_scalar(req, id))
-		dynprio_forget(req, id);
+	return !addattr_l(msg, DYNPRIO_MESSAGE_ROOM, type, data, size);
 }
 
 static int parse_qdisc(const struct qdisc_util *qu, int argc, char **argv,
@@ -50,25 +35,15 @@ static int parse_qdisc(const struct qdisc_util *qu, int argc, char **argv,
 	struct dynprio_request req;
 	struct dynprio_error error;
 	struct rtattr *nest;
-	int id;
 
 	if (wants_help(argc, argv, dynprio_print_usage))
 		return -1;
 	if (!dynprio_parse(argc, argv, &req, &error))
 		return refuse(&error);
 
-	/* The kernel treats `replace` on a running dynprio as `change`. */
-	if (msg->nlmsg_flags & NLM_F_REPLACE && msg->nlmsg_flags & NLM_F_CREATE)
-		dynprio_option_set(&req, TCA_DYNPRIO_DEFAULTS, NULL, 0);
-	if (msg->nlmsg_flags & NLM_F_CREATE) {
-		leave_out_if_off(&req, TCA_DYNPRIO_NAT);
-		leave_out_if_off(&req, TCA_DYNPRIO_ACK_FILTER);
-	}
-
-	nest = addattr_nest(msg, MESSAGE_ROOM, TCA_OPTIONS | NLA_F_NESTED);
-	for (id = 0; id <= TCA_DYNPRIO_MAX; id++)
-		if (dynprio_given(&req, id) && put_option(msg, &req, id))
-			return -1;
+	nest = addattr_nest(msg, DYNPRIO_MESSAGE_ROOM, TCA_OPTIONS | NLA_F_NESTED);
+	if (!dynprio_encode_options(msg, &req, put_attr))
+		return -1;
 	addattr_nest_end(msg, nest);
 	return 0;
 }
@@ -86,10 +61,9 @@ static int parse_class(const struct qdisc_util *qu, int argc, char **argv,
 	if (!dynprio_parse_class(argc, argv, &req, &error))
 		return refuse(&error);
 
-	nest = addattr_nest(msg, MESSAGE_ROOM, TCA_OPTIONS | NLA_F_NESTED);
+	nest = addattr_nest(msg, DYNPRIO_MESSAGE_ROOM, TCA_OPTIONS | NLA_F_NESTED);
 	for (attr = 0; attr <= TCA_DYNPRIO_CLASS_MAX; attr++)
-		if (req.given[attr] &&
-		    addattr_l(msg, MESSAGE_ROOM, attr, &req.value[attr], sizeof(u64)))
+		if (req.given[attr] && !put_attr(msg, attr, &req.value[attr], sizeof(u64)))
 			return -1;
 	addattr_nest_end(msg, nest);
 	return 0;
