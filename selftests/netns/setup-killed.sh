@@ -1,28 +1,22 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # needs: iputils-ping
-# dynprio-setup, killed after each command that it runs, and with each one failing.
+# dynprio-setup, killed after each change that it makes, and with each one failing.
 # shellcheck source=selftests/lib/setting-up.sh
 . "$(dirname "$0")/../lib/setting-up.sh"
 
-# Stand-ins for tc and ip, which count the commands and upset the one numbered $STEP.
+# Only dynprio-setup gets the library that counts its requests and upsets one.
 mkdir "$TMP/bin"
-for tool in tc ip; do
-	cat >"$TMP/bin/$tool" <<-END
-		#!/bin/sh
-		read -r count <"$TMP/count"
-		echo \$((count += 1)) >"$TMP/count"
-		[ "\$UPSET \$count" != "fail \$STEP" ] || exit 1
-		$(command -v $tool) "\$@" || exit
-		[ "\$UPSET \$count" != "kill \$STEP" ] || kill -KILL \$PPID
-	END
-	chmod +x "$TMP/bin/$tool"
-done
+cat >"$TMP/bin/dynprio-setup" <<END
+#!/bin/sh
+LD_PRELOAD="$BIN/upset.so" exec "$BIN/dynprio-setup" "\$@"
+END
+chmod +x "$TMP/bin/dynprio-setup"
 
 # upset kill|fail STEP COMMAND...: false if COMMAND has fewer steps.
 upset() {
 	echo 0 >"$TMP/count"
-	(PATH=$TMP/bin:$PATH UPSET=$1 STEP=$2 "${@:3}") >/dev/null 2>&1
+	(PATH=$TMP/bin:$PATH UPSET="$1 $2" UPSET_COUNT=$TMP/count "${@:3}") >/dev/null 2>&1
 	status=$?
 	(($(<"$TMP/count") >= $2))
 }

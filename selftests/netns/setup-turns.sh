@@ -13,20 +13,14 @@ must both
 shaped=$(state)
 must dynprio-setup remove wan
 
-# A tc that stops before it adds the redirect, says so, and waits for the word to go on.
-mkdir "$TMP/bin"
+# The first run stops before it adds the redirect, says so, and waits for the word to go on.
 must mkfifo "$TMP/word"
 exec {word}<>"$TMP/word"
-cat >"$TMP/bin/tc" <<END
-#!/bin/sh
-[ "\$1 \$2" != "filter add" ] || { echo stopped; read -r _ <"$TMP/word"; }
-exec $(command -v tc) "\$@"
-END
-chmod +x "$TMP/bin/tc"
 
-# Returns once that tc has stopped.
+# Returns once it has stopped.
 start_first() {
-	exec {from_first}< <(PATH=$TMP/bin:$PATH exec dynprio-setup apply wan "$TMP/conf")
+	exec {from_first}< <(LD_PRELOAD=$BIN/upset.so UPSET="stall $TMP/word" \
+		exec dynprio-setup apply wan "$TMP/conf")
 	first=$!
 	read -r -u "$from_first"
 	must test "$REPLY" = stopped
@@ -55,7 +49,7 @@ must dynprio-setup remove wan
 start_first
 kill -KILL "$first"
 wait "$first" 2>/dev/null
-second_waits "a run waits for the tc of one that was killed"
+second_waits "a run waits for the last request of one that was killed"
 is "and there is one of everything" "$(state)" "$shaped"
 
 # As a user who is not root, and who may not be able to reach the checkout.

@@ -104,10 +104,11 @@ static char *load(const char *path)
 	return text;
 }
 
-/* The plugin's own parser judges the options, so tc will take what passes here. */
+/* The module's own rules judge the options, so a fault is found before anything changes. */
 static bool read_options(const struct place *at, char *options, struct setting *setting)
 {
 	struct dynprio_error error;
+	const char *misfit;
 	char *word, *rest;
 
 	if (strpbrk(options, "\"'`$;\\"))
@@ -125,8 +126,10 @@ static bool read_options(const struct place *at, char *options, struct setting *
 	}
 	if (!setting->count)
 		return fault(at, "no options: give some, such as \"bandwidth 20mbit\", or remove the line");
-	return dynprio_parse_config(setting->count, setting->words, &setting->cfg, &error) ||
-	       fault(at, "%s", error.s);
+	if (!dynprio_parse(setting->count, setting->words, &setting->request, &error))
+		return fault(at, "%s", error.s);
+	misfit = dynprio_config_apply(&setting->cfg, NULL, &setting->request);
+	return !misfit || fault(at, "%s", misfit);
 }
 
 static bool read_line(const struct place *at, char *line, struct conf *conf)

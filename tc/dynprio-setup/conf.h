@@ -23,7 +23,8 @@ struct setting {
 	bool multiqueue;	/* the options came after the word "dynprio_mq" */
 	int count;
 	char *words[CONF_MAX_WORDS + 1];	/* ends with NULL */
-	struct dynprio_config cfg;		/* what they come to */
+	struct dynprio_request request;		/* what they name */
+	struct dynprio_config cfg;		/* that, with the defaults */
 };
 
 struct conf {

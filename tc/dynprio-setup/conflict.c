@@ -11,8 +11,8 @@
 #include <string.h>
 
 #include "conflict.h"
+#include "filter.h"
 #include "nft.h"
-#include "record.h"
 
 static bool check_earlier(const struct filter *filter)
 {

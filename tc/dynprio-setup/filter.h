@@ -10,6 +10,9 @@
 #define INGRESS_PARENT	TC_H_MAKE(TC_H_CLSACT, TC_H_MIN_INGRESS)
 #define EGRESS_PARENT	TC_H_MAKE(TC_H_CLSACT, TC_H_MIN_EGRESS)
 
+/* Of the redirect. It is late because no filter runs after it. */
+#define REDIRECT_PREF	40000
+
 /* What becomes of a packet that a filter matches. */
 enum fate {
 	FATE_CONTINUES,		/* to the next filter */

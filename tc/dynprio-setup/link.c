@@ -12,12 +12,12 @@
 #include <unistd.h>
 
 #include "bypass.h"
+#include "change.h"
 #include "conflict.h"
 #include "link.h"
 #include "lock.h"
 #include "qdisc.h"
 #include "record.h"
-#include "run.h"
 
 #define DOWNLOAD_PARTS	(PART_DOWNLOAD | PART_IFB | PART_CLSACT)
 
@@ -30,28 +30,22 @@ bool link_init(struct link *link, const char *dev)
 	return true;
 }
 
-static bool delete_ifb(const struct device *ifb)
+static bool remove_ifb(const struct device *ifb)
 {
 	struct filter filter;
 
 	if (!find_filter_to(ifb, &filter))
-		return run(WORDS("ip", "link", "del", "dev", ifb->name), NULL);
+		return delete_link(ifb);
 	warnx("%s stays, because %s sends packets to it", ifb->name, filter_text(&filter).s);
 	return true;
 }
 
-static bool delete_redirect(const struct device *dev)
-{
-	return run(WORDS("tc", "filter", "del", "dev", dev->name, "ingress", "pref",
-			 REDIRECT_PREF_TEXT), NULL);
-}
-
-static bool delete_clsact(const struct device *dev, const struct record *record)
+static bool remove_clsact(const struct device *dev, const struct record *record)
 {
 	if (device_qdiscs(dev).hook != HOOK_CLSACT || has_filters(dev, INGRESS_PARENT) ||
 	    has_filters(dev, EGRESS_PARENT))
 		return true;
-	return change_clsact(dev, "del", record->parts & PART_UPLOAD);
+	return change_clsact(dev, delete_clsact, record->parts & PART_UPLOAD);
 }
 
 /* Removes those of @parts that are on record, and strikes them out. */
@@ -68,9 +62,9 @@ static bool remove_parts(const struct device *dev, struct record *record, unsign
 		ifb = device_by_name(name);
 
 	if ((ifb.is_ifb && parts & PART_DOWNLOAD && !unshape(&ifb)) ||
-	    (ifb.is_ifb && parts & PART_IFB && !delete_ifb(&ifb)) ||
+	    (ifb.is_ifb && parts & PART_IFB && !remove_ifb(&ifb)) ||
 	    (parts & PART_UPLOAD && !unshape(dev)) ||
-	    (parts & PART_CLSACT && !delete_clsact(dev, record)))
+	    (parts & PART_CLSACT && !remove_clsact(dev, record)))
 		return false;
 	record->parts &= ~parts;
 	return record_write(dev, record);
@@ -80,13 +74,8 @@ static bool remove_parts(const struct device *dev, struct record *record, unsign
 static bool make_ifb(const char *name, bool multiqueue)
 {
 	long cpus = sysconf(_SC_NPROCESSORS_ONLN);
-	char queues[24];
 
-	snprintf(queues, sizeof(queues), "%ld", cpus < 2 ? 2 : cpus);
-	if (multiqueue)
-		return run(WORDS("ip", "link", "add", "name", name, "numtxqueues", queues, "type",
-				 "ifb"), NULL);
-	return run(WORDS("ip", "link", "add", "name", name, "type", "ifb"), NULL);
+	return add_ifb(name, multiqueue ? max_t(long, cpus, 2) : 0);
 }
 
 static bool apply_download(const struct link *link, const struct device *dev,
@@ -106,15 +95,12 @@ static bool apply_download(const struct link *link, const struct device *dev,
 			return false;
 		ifb = device_by_name(link->ifb);
 	}
-	if (!shape(&ifb, setting) || !run(WORDS("ip", "link", "set", "dev", ifb.name, "up"), NULL))
+	if (!shape(&ifb, setting) || !set_link_up(&ifb))
 		return false;
 	if (device_qdiscs(dev).hook == HOOK_NONE &&
-	    !change_clsact(dev, "add", record->parts & PART_UPLOAD))
+	    !change_clsact(dev, add_clsact, record->parts & PART_UPLOAD))
 		return false;
-	return redirected ||
-	       run(WORDS("tc", "filter", "add", "dev", dev->name, "ingress", "pref",
-			 REDIRECT_PREF_TEXT, "matchall", "action", "mirred", "egress", "redirect",
-			 "dev", ifb.name), NULL);
+	return redirected || add_redirect(dev, &ifb);
 }
 
 /* An ifb's number of queues is fixed when it is made. */
@@ -290,7 +276,7 @@ bool link_remove(const struct link *link)
 		dev = device_by_name(link->dev);
 	if (!dev.ifindex) {
 		ifb = device_by_name(link->ifb);
-		return !is_orphan(&ifb) || delete_ifb(&ifb);
+		return !is_orphan(&ifb) || remove_ifb(&ifb);
 	}
 
 	record = own_parts(link, &dev);

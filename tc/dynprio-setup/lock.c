@@ -6,7 +6,7 @@
  * So the lock is on a sysctl that each network namespace has, and that only its administrator
  * may open. It is never read. Unlike a file in /run, it needs no writable file system.
  *
- * The descriptors stay open across exec, so that the tc or ip of a killed run keeps the lock.
+ * The descriptors are never closed, so a killed run keeps the lock until its last request ends.
  */
 #include <err.h>
 #include <errno.h>

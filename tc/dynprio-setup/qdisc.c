@@ -1,35 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <err.h>
-#include <inttypes.h>
-#include <stdio.h>
 #include <unistd.h>
 
+#include "change.h"
 #include "filter.h"
 #include "qdisc.h"
-#include "run.h"
 
 /* For the moment that it takes to displace another qdisc that has handle 1:. */
-#define INTERIM_HANDLE		0x7d1f0000
-#define INTERIM_HANDLE_TEXT	"7d1f:"
+#define INTERIM_HANDLE	0x7d1f0000
 
 #define DRAIN_POLLS	100
 #define DRAIN_POLL_US	10000
 
-static const char *kind(bool multiqueue)
-{
-	return multiqueue ? "dynprio_mq" : "dynprio";
-}
-
 static bool set_bandwidth(const struct device *dev, const struct qdiscs *qdiscs,
 			  uint64_t bytes_per_s)
 {
-	char rate[32];
+	struct dynprio_request req = {};
 
-	snprintf(rate, sizeof(rate), "%" PRIu64 "bps", bytes_per_s);
-	return run(WORDS("tc", "qdisc", "change", "dev", dev->name, "root",
-			 kind(qdiscs->root_is_multiqueue)),
-		   bytes_per_s ? (char *[]){ "bandwidth", rate, NULL } :
-				 (char *[]){ "unlimited", NULL });
+	dynprio_option_set(&req, TCA_DYNPRIO_RATE, &bytes_per_s, sizeof(bytes_per_s));
+	return change_root(dev, qdiscs->root_is_multiqueue, &req);
 }
 
 /*
@@ -47,11 +36,9 @@ static bool drain(const struct device *dev, const struct qdiscs *qdiscs)
 	return true;
 }
 
-static bool replace_root(const struct device *dev, const char *handle,
-			 const struct setting *setting)
+static bool apply_root(const struct device *dev, uint32_t handle, const struct setting *setting)
 {
-	return run(WORDS("tc", "qdisc", "replace", "dev", dev->name, "root", "handle", handle,
-			 kind(setting->multiqueue)), setting->words);
+	return replace_root(dev, handle, setting->multiqueue, &setting->request);
 }
 
 bool keeps_root(const struct device *dev, const struct setting *setting)
@@ -68,12 +55,11 @@ bool shape(const struct device *dev, const struct setting *setting)
 	bool drained;
 
 	if (keeps_root(dev, setting))
-		return run(WORDS("tc", "qdisc", "replace", "dev", dev->name, "root",
-				 kind(setting->multiqueue)), setting->words);
+		return apply_root(dev, 0, setting);
 
 	drained = drain(dev, &qdiscs);
-	if (replace_root(dev, qdiscs.handle_taken ? INTERIM_HANDLE_TEXT : "1:", setting))
-		return !qdiscs.handle_taken || replace_root(dev, "1:", setting);
+	if (apply_root(dev, qdiscs.handle_taken ? INTERIM_HANDLE : ROOT_HANDLE, setting))
+		return !qdiscs.handle_taken || apply_root(dev, ROOT_HANDLE, setting);
 	if (drained)
 		set_bandwidth(dev, &qdiscs, qdiscs.bandwidth);
 	return false;
@@ -90,15 +76,15 @@ bool unshape(const struct device *dev)
 		warnx("warning: %s, which may drop packets, is deleted with its qdisc",
 		      filter_text(&filter).s);
 	drain(dev, &qdiscs);
-	return run(WORDS("tc", "qdisc", "del", "dev", dev->name, "root"), NULL);
+	return delete_root(dev);
 }
 
 /* The kernel empties a device's queue when its clsact comes or goes. */
-bool change_clsact(const struct device *dev, const char *verb, bool own_root)
+bool change_clsact(const struct device *dev, bool (*change)(const struct device *), bool own_root)
 {
 	struct qdiscs qdiscs = device_qdiscs(dev);
 	bool drained = own_root && drain(dev, &qdiscs);
-	bool changed = run(WORDS("tc", "qdisc", verb, "dev", dev->name, "clsact"), NULL);
+	bool changed = change(dev);
 
 	return (!drained || set_bandwidth(dev, &qdiscs, qdiscs.bandwidth)) && changed;
 }

@@ -15,7 +15,7 @@ bool shape(const struct device *dev, const struct setting *setting);
 /* Deletes the root, if it is a dynprio. */
 bool unshape(const struct device *dev);
 
-/* @verb is "add" or "del". The root's queue is let out first if @own_root. */
-bool change_clsact(const struct device *dev, const char *verb, bool own_root);
+/* @change is add_clsact() or delete_clsact(). The root's queue is let out first if @own_root. */
+bool change_clsact(const struct device *dev, bool (*change)(const struct device *), bool own_root);
 
 #endif

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "change.h"
 #include "record.h"
-#include "run.h"
 
 #define PREFIX		"dynprio-setup+"
 #define IFB_PREFIX	"ifb-"
@@ -110,11 +110,6 @@ struct record record_read(const struct device *dev, const char *name)
 	return record.parts ? record : infer(dev, name);
 }
 
-static bool change_altname(const struct device *dev, const char *verb, const char *text)
-{
-	return run(WORDS("ip", "link", "property", verb, "dev", dev->name, "altname", text), NULL);
-}
-
 static bool rewrite(const struct nlmsghdr *nlh, const struct record *record)
 {
 	char wanted[ALTNAME_BYTES] = "dynprio-setup";
@@ -130,10 +125,10 @@ static bool rewrite(const struct nlmsghdr *nlh, const struct record *record)
 
 	while ((text = next_record(nlh, text)))
 		missing = missing && strcmp(text, wanted);
-	if (missing && !change_altname(&dev, "add", wanted))
+	if (missing && !add_altname(&dev, wanted))
 		return false;
 	while ((text = next_record(nlh, text)))
-		if (strcmp(text, wanted) && !change_altname(&dev, "del", text))
+		if (strcmp(text, wanted) && !delete_altname(&dev, text))
 			return false;
 	return true;
 }

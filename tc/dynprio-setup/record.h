@@ -14,10 +14,6 @@
 
 #include "filter.h"
 
-/* Of the redirect. It is late because no filter runs after it. */
-#define REDIRECT_PREF		40000
-#define REDIRECT_PREF_TEXT	"40000"
-
 enum part {
 	PART_UPLOAD	= 1 << 0,	/* the device's root qdisc */
 	PART_DOWNLOAD	= 1 << 1,	/* the redirect, and the ifb's root qdisc */

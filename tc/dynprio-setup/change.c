@@ -1,0 +1,219 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <arpa/inet.h>
+#include <err.h>
+#include <linux/if_ether.h>
+#include <linux/tc_act/tc_mirred.h>
+
+#include "change.h"
+#include "common/encode.h"
+#include "filter.h"
+
+#define ADD	(NLM_F_CREATE | NLM_F_EXCL)
+#define REPLACE	(NLM_F_CREATE | NLM_F_REPLACE)
+
+struct buffer {
+	uint32_t words[DYNPRIO_MESSAGE_ROOM / sizeof(uint32_t)];
+};
+
+static struct nlmsghdr *start(struct buffer *buf, uint16_t type, uint16_t flags)
+{
+	struct nlmsghdr *msg;
+
+	*buf = (struct buffer){};
+	msg = mnl_nlmsg_put_header(buf);
+	msg->nlmsg_type = type;
+	msg->nlmsg_flags = flags;
+	return msg;
+}
+
+static struct ifinfomsg *put_link(struct nlmsghdr *msg, int ifindex)
+{
+	struct ifinfomsg *ifi = mnl_nlmsg_put_extra_header(msg, sizeof(*ifi));
+
+	ifi->ifi_index = ifindex;
+	return ifi;
+}
+
+static struct tcmsg *put_tc(struct nlmsghdr *msg, const struct device *dev, uint32_t parent)
+{
+	struct tcmsg *tcm = mnl_nlmsg_put_extra_header(msg, sizeof(*tcm));
+
+	tcm->tcm_ifindex = dev->ifindex;
+	tcm->tcm_parent = parent;
+	return tcm;
+}
+
+bool add_ifb(const char *name, uint32_t queues)
+{
+	struct buffer buf;
+	struct nlmsghdr *msg = start(&buf, RTM_NEWLINK, ADD);
+	struct nlattr *info;
+
+	put_link(msg, 0);
+	mnl_attr_put_strz(msg, IFLA_IFNAME, name);
+	if (queues)
+		mnl_attr_put_u32(msg, IFLA_NUM_TX_QUEUES, queues);
+	info = mnl_attr_nest_start(msg, IFLA_LINKINFO);
+	mnl_attr_put_strz(msg, IFLA_INFO_KIND, "ifb");
+	mnl_attr_nest_end(msg, info);
+	return netlink_change(msg, "add the ifb %s", name);
+}
+
+bool set_link_up(const struct device *dev)
+{
+	struct buffer buf;
+	struct nlmsghdr *msg = start(&buf, RTM_NEWLINK, 0);
+	struct ifinfomsg *ifi = put_link(msg, dev->ifindex);
+
+	ifi->ifi_change = IFF_UP;
+	ifi->ifi_flags = IFF_UP;
+	return netlink_change(msg, "bring %s up", dev->name);
+}
+
+bool delete_link(const struct device *dev)
+{
+	struct buffer buf;
+	struct nlmsghdr *msg = start(&buf, RTM_DELLINK, 0);
+
+	put_link(msg, dev->ifindex);
+	return netlink_change(msg, "delete %s", dev->name);
+}
+
+static struct nlmsghdr *put_altname(struct nlmsghdr *msg, const struct device *dev,
+				    const char *name)
+{
+	struct nlattr *list;
+
+	put_link(msg, dev->ifindex);
+	list = mnl_attr_nest_start(msg, IFLA_PROP_LIST);
+	mnl_attr_put_strz(msg, IFLA_ALT_IFNAME, name);
+	mnl_attr_nest_end(msg, list);
+	return msg;
+}
+
+bool add_altname(const struct device *dev, const char *name)
+{
+	struct buffer buf;
+
+	return netlink_change(put_altname(start(&buf, RTM_NEWLINKPROP, ADD), dev, name),
+			      "give %s the alternative name %s", dev->name, name);
+}
+
+bool delete_altname(const struct device *dev, const char *name)
+{
+	struct buffer buf;
+
+	return netlink_change(put_altname(start(&buf, RTM_DELLINKPROP, 0), dev, name),
+			      "delete %s's alternative name %s", dev->name, name);
+}
+
+static bool put_option(struct nlmsghdr *msg, int type, const void *data, size_t size)
+{
+	return mnl_attr_put_check(msg, sizeof(struct buffer), type, size, data);
+}
+
+static bool set_root(const struct device *dev, uint16_t flags, uint32_t handle, bool multiqueue,
+		     const struct dynprio_request *options)
+{
+	const char *kind = multiqueue ? "dynprio_mq" : "dynprio";
+	struct buffer buf;
+	struct nlmsghdr *msg = start(&buf, RTM_NEWQDISC, flags);
+	struct nlattr *nest;
+
+	put_tc(msg, dev, TC_H_ROOT)->tcm_handle = handle;
+	mnl_attr_put_strz(msg, TCA_KIND, kind);
+	nest = mnl_attr_nest_start(msg, TCA_OPTIONS);
+	if (!dynprio_encode_options(msg, options, put_option)) {
+		warnx("the options for %s do not fit in %zu bytes", dev->name, sizeof(buf));
+		return false;
+	}
+	mnl_attr_nest_end(msg, nest);
+	return netlink_change(msg, "%s %s on %s", flags ? "set up" : "change", kind, dev->name);
+}
+
+bool replace_root(const struct device *dev, uint32_t handle, bool multiqueue,
+		  const struct dynprio_request *options)
+{
+	return set_root(dev, REPLACE, handle, multiqueue, options);
+}
+
+bool change_root(const struct device *dev, bool multiqueue, const struct dynprio_request *options)
+{
+	return set_root(dev, 0, 0, multiqueue, options);
+}
+
+bool delete_root(const struct device *dev)
+{
+	struct buffer buf;
+	struct nlmsghdr *msg = start(&buf, RTM_DELQDISC, 0);
+
+	put_tc(msg, dev, TC_H_ROOT);
+	return netlink_change(msg, "delete %s's root qdisc", dev->name);
+}
+
+static struct nlmsghdr *put_clsact(struct nlmsghdr *msg, const struct device *dev)
+{
+	put_tc(msg, dev, TC_H_CLSACT)->tcm_handle = TC_H_MAJ(TC_H_CLSACT);
+	mnl_attr_put_strz(msg, TCA_KIND, "clsact");
+	return msg;
+}
+
+bool add_clsact(const struct device *dev)
+{
+	struct buffer buf;
+
+	return netlink_change(put_clsact(start(&buf, RTM_NEWQDISC, ADD), dev),
+			      "add a clsact qdisc to %s", dev->name);
+}
+
+bool delete_clsact(const struct device *dev)
+{
+	struct buffer buf;
+
+	return netlink_change(put_clsact(start(&buf, RTM_DELQDISC, 0), dev),
+			      "delete %s's clsact qdisc", dev->name);
+}
+
+static void put_mirred(struct nlmsghdr *msg, const struct device *to)
+{
+	const struct tc_mirred parms = {
+		.action = TC_ACT_STOLEN,
+		.eaction = TCA_EGRESS_REDIR,
+		.ifindex = to->ifindex,
+	};
+	/* An action's attribute number is its place in the list. */
+	struct nlattr *action = mnl_attr_nest_start(msg, 1), *options;
+
+	mnl_attr_put_strz(msg, TCA_ACT_KIND, "mirred");
+	options = mnl_attr_nest_start(msg, TCA_ACT_OPTIONS);
+	mnl_attr_put(msg, TCA_MIRRED_PARMS, sizeof(parms), &parms);
+	mnl_attr_nest_end(msg, options);
+	mnl_attr_nest_end(msg, action);
+}
+
+bool add_redirect(const struct device *dev, const struct device *ifb)
+{
+	struct buffer buf;
+	struct nlmsghdr *msg = start(&buf, RTM_NEWTFILTER, ADD);
+	struct nlattr *options, *actions;
+
+	put_tc(msg, dev, INGRESS_PARENT)->tcm_info = (uint32_t)REDIRECT_PREF << 16 |
+						     htons(ETH_P_ALL);
+	mnl_attr_put_strz(msg, TCA_KIND, "matchall");
+	options = mnl_attr_nest_start(msg, TCA_OPTIONS);
+	actions = mnl_attr_nest_start(msg, TCA_MATCHALL_ACT);
+	put_mirred(msg, ifb);
+	mnl_attr_nest_end(msg, actions);
+	mnl_attr_nest_end(msg, options);
+	return netlink_change(msg, "add the matchall filter that redirects %s to %s", dev->name,
+			      ifb->name);
+}
+
+bool delete_redirect(const struct device *dev)
+{
+	struct buffer buf;
+	struct nlmsghdr *msg = start(&buf, RTM_DELTFILTER, 0);
+
+	put_tc(msg, dev, INGRESS_PARENT)->tcm_info = (uint32_t)REDIRECT_PREF << 16;
+	return netlink_change(msg, "delete the filter that redirects %s", dev->name);
+}
