@@ -33,6 +33,12 @@ extern const struct dynprio_figure dynprio_figures[];
 u64 dynprio_figure_value(const struct dynprio_figure *figure,
 			 const struct tc_dynprio_class_stats *stats);
 
+/* Only `ratios` reports a slope in force. */
+static inline bool has_ratios(const struct dynprio_stats *stats)
+{
+	return stats->class[0].slope;
+}
+
 static inline bool dynprio_is_kind(const char *kind)
 {
 	return !strcmp(kind, "dynprio") || !strcmp(kind, "dynprio_mq");

@@ -2,6 +2,7 @@
 /* The entry points that tc calls. */
 #include "common/encode.h"
 #include "common/format.h"
+#include "common/text.h"
 #include "common/usage.h"
 #include "common/words.h"
 #include "show.h"
@@ -107,7 +108,7 @@ static int print_stats(const struct qdisc_util *qu, FILE *out, struct rtattr *xs
 	if (is_json_context())
 		json_stats(&stats);
 	else
-		text_stats(out, &stats);
+		text_stats(out, &stats, print_nl);
 	return 0;
 }
 

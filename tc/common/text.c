@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "common/prefix.h"
-#include "common/words.h"
-#include "show.h"
-#include "tc.h"
+#include "prefix.h"
+#include "text.h"
+#include "words.h"
 
 #define LABEL_WIDTH	12
 #define MIN_WIDTH	9
@@ -55,10 +54,9 @@ static void print_congestion(FILE *out, const struct dynprio_stats *stats)
 		marks += stats->class[i].marks;
 	fprintf(out, " maxpacket %u ecn_mark %llu drop_overlimit %llu", stats->qdisc.max_len, marks,
 		(unsigned long long)stats->qdisc.overlimit_drops);
-	print_nl();
 }
 
-static void print_summary(FILE *out, const struct dynprio_stats *stats)
+static void print_summary(FILE *out, const struct dynprio_stats *stats, void (*end_line)(void))
 {
 	const struct tc_dynprio_qdisc_stats *qdisc = &stats->qdisc;
 	u32 i;
@@ -71,12 +69,14 @@ static void print_summary(FILE *out, const struct dynprio_stats *stats)
 	if (stats->mq.queues)
 		fprintf(out, " queues %u clock writes %llu", stats->mq.queues,
 			(unsigned long long)stats->mq.clock_writes);
-	print_nl();
-	if (stats->classes)
+	end_line();
+	if (stats->classes) {
 		print_congestion(out, stats);
+		end_line();
+	}
 	if (qdisc->flags & DYNPRIO_F_OUT_OF_REACH) {
 		fputs(" the ratios are out of reach at this load", out);
-		print_nl();
+		end_line();
 	}
 
 	fprintf(out, "  %-*s", LABEL_WIDTH, "class");
@@ -86,36 +86,37 @@ static void print_summary(FILE *out, const struct dynprio_stats *stats)
 		snprintf(name, sizeof(name), ":%x", i + 1);
 		fprintf(out, " %*s", column_width(&stats->class[i]), name);
 	}
-	print_nl();
+	end_line();
 }
 
 static void print_host(FILE *out, const struct tc_dynprio_host_stats *host)
 {
-	print_nl();
 	fprintf(out, "  host %s rate %s flows %u backlog %llub",
 		dynprio_prefix_text(host->address, host->prefix_len).s,
 		dynprio_number_text(host->rate, UNIT_RATE).s, host->flows,
 		(unsigned long long)host->backlog_bytes);
 }
 
-/* A column for each class. tc ends the last line. */
-void text_stats(FILE *out, const struct dynprio_stats *stats)
+/* A column for each class. The caller ends the last line. */
+void text_stats(FILE *out, const struct dynprio_stats *stats, void (*end_line)(void))
 {
 	const struct dynprio_figure *figure;
 	u32 i;
 
 	if (stats->has_qdisc)
-		print_summary(out, stats);
+		print_summary(out, stats, end_line);
 	for (figure = dynprio_figures; figure->json; figure++) {
 		if (figure->kind == FIGURE_RATIO && !has_ratios(stats))
 			continue;
 		if (figure != dynprio_figures)
-			print_nl();
+			end_line();
 		fprintf(out, "  %-*s", LABEL_WIDTH, figure->label);
 		for (i = 0; i < stats->classes; i++)
 			fprintf(out, " %*s", column_width(&stats->class[i]),
 				cell(figure, &stats->class[i]).s);
 	}
-	for (i = 0; i < stats->hosts; i++)
+	for (i = 0; i < stats->hosts; i++) {
+		end_line();
 		print_host(out, &stats->host[i]);
+	}
 }
