@@ -90,6 +90,8 @@ completes "(files)" dynprioctl replay --svg a.svg ""
 completes "(files)" dynprioctl replay a.pcap --svg ""
 completes "bandwidth bands" dynprioctl replay --json a.pcap ban
 completes "--vs" dynprioctl replay a.pcap --v
+completes "show" dynprioctl s
+completes "lo" dynprioctl show lo
 completes "lo" dynprioctl top lo
 completes "lo" dynprioctl plan --dev lo
 completes "apply" dynprio-setup a

@@ -41,7 +41,7 @@ struct cli_command {
 };
 
 extern const struct cli_command predict_command, plan_command;
-extern const struct cli_command replay_command, top_command, metrics_command;
+extern const struct cli_command replay_command, show_command, top_command, metrics_command;
 
 int cli_run(const struct cli_command *command, int argc, char **argv);
 

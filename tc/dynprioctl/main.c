@@ -10,6 +10,7 @@ static const struct cli_command *const commands[] = {
 	&predict_command,
 	&plan_command,
 	&replay_command,
+	&show_command,
 	&top_command,
 	&metrics_command,
 	NULL

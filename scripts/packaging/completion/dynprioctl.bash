@@ -38,7 +38,7 @@ _dynprioctl_words() {
 	options=$(awk '!seen[$1]++ { print $1 }' <<<"$phrases")
 	case $3/$command/$2 in
 	*/-*) words="--help $(grep -oE -- '--[a-z][a-z0-9-]*' <<<"$help" | sort -u)" ;;
-	*/top/* | */metrics/*) words=${devices[*]##*/} ;;
+	*/show/* | */top/* | */metrics/*) words=${devices[*]##*/} ;;
 	*/replay/*)
 		if _dynprioctl_has_file "$help"; then
 			words=$options

@@ -4,7 +4,6 @@
  * the histograms and hosts. If a qdisc changes between the two, both are made again.
  */
 #include <errno.h>
-#include <linux/gen_stats.h>
 #include <linux/pkt_sched.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -16,6 +15,7 @@
 
 struct message {
 	const struct tcmsg *tcm;
+	const char *kind;
 	const struct nlattr *options;
 	const struct nlattr *stats;	/* TCA_STATS2 */
 	const struct nlattr *own_stats;
@@ -25,17 +25,46 @@ struct message {
 static bool read_message(const struct nlmsghdr *nlh, struct message *msg)
 {
 	msg->tcm = mnl_nlmsg_get_payload(nlh);
+	msg->kind = attr_string(message_attr(nlh, sizeof(*msg->tcm), TCA_KIND));
 	msg->options = message_attr(nlh, sizeof(*msg->tcm), TCA_OPTIONS);
 	msg->stats = message_attr(nlh, sizeof(*msg->tcm), TCA_STATS2);
 	msg->own_stats = nested_attr(msg->stats, TCA_STATS_APP);
-	return dynprio_is_kind(attr_string(message_attr(nlh, sizeof(*msg->tcm), TCA_KIND))) &&
-	       msg->options && msg->own_stats;
+	return dynprio_is_kind(msg->kind) && msg->options && msg->own_stats;
 }
 
 static void read_own_stats(const struct message *msg, struct dynprio_stats *stats)
 {
 	dynprio_read_stats(mnl_attr_get_payload(msg->own_stats),
 			   mnl_attr_get_payload_len(msg->own_stats), stats);
+}
+
+/* Leaves @to as it is if there is no such attribute. */
+static bool copy_stat(const struct message *msg, int type, void *to, size_t size)
+{
+	const struct nlattr *attr = nested_attr(msg->stats, type);
+
+	if (attr)
+		memcpy(to, mnl_attr_get_payload(attr),
+		       min_t(size_t, size, mnl_attr_get_payload_len(attr)));
+	return attr;
+}
+
+/* The 64-bit attributes come only when a figure has outgrown 32 bits. */
+static struct live_generic read_generic(const struct message *msg)
+{
+	struct live_generic generic = { .references = msg->tcm->tcm_info };
+	struct gnet_stats_rate_est estimate = {};
+	struct gnet_stats_basic basic = {};
+
+	copy_stat(msg, TCA_STATS_BASIC, &basic, sizeof(basic));
+	generic.bytes = basic.bytes;
+	generic.packets = basic.packets;
+	copy_stat(msg, TCA_STATS_PKT64, &generic.packets, sizeof(generic.packets));
+	copy_stat(msg, TCA_STATS_QUEUE, &generic.queue, sizeof(generic.queue));
+	generic.has_estimator = copy_stat(msg, TCA_STATS_RATE_EST, &estimate, sizeof(estimate));
+	generic.estimate = (struct gnet_stats_rate_est64){ estimate.bps, estimate.pps };
+	copy_stat(msg, TCA_STATS_RATE_EST64, &generic.estimate, sizeof(generic.estimate));
+	return generic;
 }
 
 static int add_qdisc(struct live_list *list, const struct message *msg)
@@ -50,6 +79,8 @@ static int add_qdisc(struct live_list *list, const struct message *msg)
 		.ifindex = msg->tcm->tcm_ifindex,
 		.handle = msg->tcm->tcm_handle,
 		.parent = msg->tcm->tcm_parent,
+		.multiqueue = !strcmp(msg->kind, "dynprio_mq"),
+		.generic = read_generic(msg),
 	};
 	dynprio_read_options(mnl_attr_get_payload(msg->options),
 			     mnl_attr_get_payload_len(msg->options), &qdisc->options);
@@ -138,13 +169,25 @@ static int read_classes(struct live_list *list)
 	return err;
 }
 
-static int attempt(int ifindex, struct live_list *list)
+static int read_qdiscs_and_classes(int ifindex, struct live_list *list)
 {
-	int err = read_qdiscs(ifindex, list) ?: read_classes(list);
+	return read_qdiscs(ifindex, list) ?: read_classes(list);
+}
 
-	if (err)
-		live_list_free(list);
-	return err;
+static int query(const char *dev, struct live_list *list,
+		 int (*attempt)(int ifindex, struct live_list *list))
+{
+	int ifindex = dev ? if_nametoindex(dev) : 0, err = -EINTR, i;
+
+	*list = (struct live_list){};
+	if (dev && !ifindex)
+		return -errno;
+	for (i = 0; i < ATTEMPTS && err == -EINTR; i++) {
+		err = attempt(ifindex, list);
+		if (err)
+			live_list_free(list);
+	}
+	return err == -EINTR ? -EAGAIN : err;
 }
 
 /* The root's parent is U32_MAX, which this wraps around to come first. */
@@ -158,16 +201,16 @@ static int by_place(const void *a, const void *b)
 
 int live_query(const char *dev, struct live_list *list)
 {
-	int ifindex = dev ? if_nametoindex(dev) : 0, err = -EINTR, i;
+	int err = query(dev, list, read_qdiscs_and_classes);
 
-	*list = (struct live_list){};
-	if (dev && !ifindex)
-		return -errno;
-	for (i = 0; i < ATTEMPTS && err == -EINTR; i++)
-		err = attempt(ifindex, list);
 	if (list->count)
 		qsort(list->qdiscs, list->count, sizeof(*list->qdiscs), by_place);
-	return err == -EINTR ? -EAGAIN : err;
+	return err;
+}
+
+int live_query_qdiscs(const char *dev, struct live_list *list)
+{
+	return query(dev, list, read_qdiscs);
 }
 
 void live_list_free(struct live_list *list)

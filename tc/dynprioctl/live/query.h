@@ -3,15 +3,27 @@
 #ifndef DYNPRIOCTL_QUERY_H
 #define DYNPRIOCTL_QUERY_H
 
+#include <linux/gen_stats.h>
 #include <net/if.h>
 
 #include "common/attrs.h"
+
+/* What the kernel reports of every qdisc. */
+struct live_generic {
+	u32 references;
+	u64 bytes, packets;
+	struct gnet_stats_queue queue;
+	bool has_estimator;
+	struct gnet_stats_rate_est64 estimate;
+};
 
 struct live_qdisc {
 	char dev[IF_NAMESIZE];		/* any bytes but '/', ':' and space */
 	int ifindex;
 	u32 handle;			/* 0 for each that default_qdisc made */
 	u32 parent;
+	bool multiqueue;		/* it is a dynprio_mq */
+	struct live_generic generic;
 	struct dynprio_request options;	/* options.values is its configuration */
 	struct dynprio_stats stats;
 	/* Read at the same instant as stats.class[], so that the two agree. */
@@ -35,6 +47,10 @@ struct live_id {
  * another negative errno. After an error @list is empty.
  */
 int live_query(const char *dev, struct live_list *list);
+
+/* The same from one dump: in the kernel's order, and with no histograms or hosts. */
+int live_query_qdiscs(const char *dev, struct live_list *list);
+
 void live_list_free(struct live_list *list);
 
 /* A handle or a parent as tc writes it: "1:", "1:a" or "root". */
