@@ -97,4 +97,7 @@ completes "lo" dynprioctl plan --dev lo
 completes "apply" dynprio-setup a
 completes "lo" dynprio-setup check lo
 completes "(files)" dynprio-setup check lo ""
+completes "--ifb" dynprio-setup apply --i
+completes "lo" dynprio-setup apply --ifb ifb4lo lo
+completes "(files)" dynprio-setup apply --ifb ifb4lo lo ""
 finish

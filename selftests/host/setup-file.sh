@@ -76,6 +76,12 @@ is "every bad line is reported" "$(check "a\n$up\nb\n" | cut -d: -f2 | xargs)" "
 refuses "a missing file" "/etc/dynprio/absent9.conf: No such file" dynprio-setup check absent9
 refuses "a directory" "Is a directory" dynprio-setup check eth0 "$TMP"
 refuses "a path for a device" "cannot be the name of a device" dynprio-setup check ../eth0
+for name in "" a/b a:b ifb%d 0123456789abcdef eth0; do
+	refuses "\"$name\" for the ifb" "cannot be the name of eth0's ifb" \
+		dynprio-setup check --ifb "$name" eth0
+done
+has "the ifb's name can be chosen" "$(dynprio-setup check --ifb down eth0 <(echo "$down") 2>&1)" \
+	"download on down:"
 
 ifb() { dynprio-setup check "$1" <(echo "$down") 2>&1 | sed -n 's/download on \(.*\):.*/\1/p'; }
 is "11 characters fit in the ifb's name" "$(ifb abcdefghijk)" ifb-abcdefghijk

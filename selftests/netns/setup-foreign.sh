@@ -143,6 +143,24 @@ ip link del wan
 is "remove follows it with no ifb to go by" "$(state)" "${bare//wan/wan2}"
 
 new_link
+named() { dynprio-setup apply --ifb ifb4wan wan "$TMP/conf"; }
+must both
+ok "--ifb moves the download" named
+ok "to an ifb of that name" through ifb4wan
+is "and the old one goes" "$(grep -c ifb- /proc/net/dev)" 0
+has "the record has the name" "$(state)" "+clsact@wan:ifb4wan"
+must both
+is "without the flag it moves back" "$(state)" "$shaped"
+must named
+must tc filter del dev wan ingress pref 40000
+must remove
+is "remove finds that ifb by the record alone" "$(state)" "$bare"
+must named
+ip link del wan
+must dynprio-setup remove --ifb ifb4wan wan
+is "and by the flag, once the device is gone" "$(grep -c ifb4 /proc/net/dev)" 0
+
+new_link
 first_release
 must both
 is "the first release's state is taken over" "$(state | grep -v altname)" \

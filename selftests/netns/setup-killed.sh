@@ -23,6 +23,7 @@ upset() {
 
 both() { apply_to wan "$upload" "$download"; }
 remove() { dynprio-setup remove wan; }
+named() { dynprio-setup apply --ifb ifb4wan wan "$TMP/conf"; }
 other_root() { tc qdisc add dev wan root handle 1: pfifo; }
 
 new_link
@@ -48,6 +49,7 @@ each_kill() {
 each_kill true both remove "$bare"
 each_kill other_root both both "$shaped"
 each_kill both remove remove "$bare"
+each_kill both named remove "$bare"
 each_kill first_release remove remove "$bare"
 
 step=0 faults=

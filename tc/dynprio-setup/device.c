@@ -171,6 +171,11 @@ struct qdiscs device_qdiscs(const struct device *dev)
 	return qdiscs;
 }
 
+bool is_device_name(const char *name)
+{
+	return *name && strlen(name) < IF_NAMESIZE && !strpbrk(name, "/: \t\n");
+}
+
 void ifb_name(const char *dev, char name[IF_NAMESIZE])
 {
 	uint32_t hash = 2166136261U;

@@ -45,7 +45,9 @@ uint32_t receive_queues(const struct device *dev);
 
 struct qdiscs device_qdiscs(const struct device *dev);
 
-/* The name of the ifb that carries the download of the device named @dev. */
+bool is_device_name(const char *name);
+
+/* The name of the ifb that carries the download of @dev, unless the user chooses one. */
 void ifb_name(const char *dev, char name[IF_NAMESIZE]);
 
 #endif

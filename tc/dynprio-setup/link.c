@@ -21,13 +21,19 @@
 
 #define DOWNLOAD_PARTS	(PART_DOWNLOAD | PART_IFB | PART_CLSACT)
 
-bool link_init(struct link *link, const char *dev)
+void link_init(struct link *link, const char *dev, const char *ifb)
 {
-	if (!*dev || strlen(dev) >= IF_NAMESIZE || strpbrk(dev, "/: \t\n"))
-		return false;
 	link->dev = dev;
-	ifb_name(dev, link->ifb);
-	return true;
+	if (ifb)
+		strcpy(link->ifb, ifb);
+	else
+		ifb_name(dev, link->ifb);
+}
+
+/* Whether the device or its ifb now has another name than the record says. */
+static bool names_differ(const struct link *link, const struct record *record)
+{
+	return strcmp(record->name, link->dev) || strcmp(record->ifb, link->ifb);
 }
 
 static bool remove_ifb(const struct device *ifb)
@@ -51,15 +57,13 @@ static bool remove_clsact(const struct device *dev, const struct record *record)
 /* Removes those of @parts that are on record, and strikes them out. */
 static bool remove_parts(const struct device *dev, struct record *record, unsigned int parts)
 {
-	char name[IF_NAMESIZE];
 	struct device ifb;
 
 	parts &= record->parts;
 	if (find_redirect(dev, record, &ifb) && parts & PART_DOWNLOAD && !delete_redirect(dev))
 		return false;
-	ifb_name(record->name, name);
 	if (!ifb.ifindex)
-		ifb = device_by_name(name);
+		ifb = device_by_name(record->ifb);
 
 	if ((ifb.is_ifb && parts & PART_DOWNLOAD && !unshape(&ifb)) ||
 	    (ifb.is_ifb && parts & PART_IFB && !remove_ifb(&ifb)) ||
@@ -142,7 +146,7 @@ static bool can_change_roots(const struct link *link, const struct device *dev,
 {
 	struct device ifb = device_by_name(link->ifb), old_ifb;
 
-	if (strcmp(record->name, link->dev) && find_redirect(dev, record, &old_ifb) &&
+	if (names_differ(link, record) && find_redirect(dev, record, &old_ifb) &&
 	    !can_delete_root(&old_ifb))
 		return false;
 	return can_change_root(dev, &conf->setting[UPLOAD], record->parts & PART_UPLOAD) &&
@@ -195,7 +199,10 @@ static struct record own_parts(const struct link *link, const struct device *dev
 	struct record record = record_read(dev, link->dev);
 	struct device ifb = device_by_name(link->ifb);
 
-	if (!(record.parts & DOWNLOAD_PARTS) && !strcmp(record.name, link->dev) && is_orphan(&ifb))
+	if (record.parts & DOWNLOAD_PARTS || strcmp(record.name, link->dev))
+		return record;
+	strcpy(record.ifb, link->ifb);
+	if (is_orphan(&ifb))
 		record.parts |= PART_DOWNLOAD | PART_IFB;
 	return record;
 }
@@ -241,10 +248,11 @@ bool link_apply(const struct link *link, const struct conf *conf)
 	warn_of_bypasses(&dev, conf);
 
 	/* The ifb is named after the device, so a rename too calls for a new one. */
-	if ((ifb_lacks_queues(link, down) || strcmp(record.name, link->dev)) &&
+	if ((ifb_lacks_queues(link, down) || names_differ(link, &record)) &&
 	    !(record_write(&dev, &record) && remove_parts(&dev, &record, PART_DOWNLOAD | PART_IFB)))
 		return false;
 	strcpy(record.name, link->dev);
+	strcpy(record.ifb, link->ifb);
 
 	new_parts = parts_to_make(link, &dev, conf) & ~record.parts;
 	record.parts |= new_parts;

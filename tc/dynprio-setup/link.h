@@ -11,8 +11,8 @@ struct link {
 	char ifb[IF_NAMESIZE];	/* carries the download */
 };
 
-/* Returns false if no device can have this name. */
-bool link_init(struct link *link, const char *dev);
+/* Both must pass is_device_name(). With @ifb NULL, the ifb is named after @dev. */
+void link_init(struct link *link, const char *dev, const char *ifb);
 
 bool link_apply(const struct link *link, const struct conf *conf);
 bool link_remove(const struct link *link);

@@ -16,7 +16,8 @@ static const char usage[] =
 	"Usage: dynprio-setup check DEV [FILE]    print what the file sets, or its faults\n"
 	"       dynprio-setup apply DEV [FILE]    shape DEV as the file says\n"
 	"       dynprio-setup remove DEV          take away what apply made\n"
-	"FILE is " CONF_DIR "/DEV.conf unless given. See dynprio-setup(8).\n";
+	"FILE is " CONF_DIR "/DEV.conf unless given. See dynprio-setup(8).\n"
+	"\"--ifb NAME\", before DEV, names the download's ifb, which is otherwise ifb-DEV.\n";
 
 /* Standard output is for scripts, and has one line for each direction. */
 static bool print(const struct link *link, const struct conf *conf)
@@ -66,18 +67,28 @@ int main(int argc, char **argv)
 {
 	const char *command = argc > 1 ? argv[1] : "";
 	bool check = !strcmp(command, "check"), apply = !strcmp(command, "apply");
+	const char *ifb = NULL;
 	struct link link;
 
 	if (!strcmp(command, "--help") || !strcmp(command, "-h"))
 		return fputs(usage, stdout) < 0;
 	if (!strcmp(command, "--version"))
 		return puts("dynprio-setup " DYNPRIO_VERSION) < 0;
+	if (argc > 3 && !strcmp(argv[2], "--ifb")) {
+		ifb = argv[3];
+		argv += 2;
+		argc -= 2;
+	}
 	if (check || apply ? argc != 3 && argc != 4 : strcmp(command, "remove") || argc != 3) {
 		fputs(usage, stderr);
 		return EXIT_USAGE;
 	}
-	if (!link_init(&link, argv[2]))
+	if (!is_device_name(argv[2]))
 		errx(EXIT_USAGE, "\"%s\" cannot be the name of a device", argv[2]);
+	/* The kernel would put a number in the place of "%d". */
+	if (ifb && (!is_device_name(ifb) || strchr(ifb, '%') || !strcmp(ifb, argv[2])))
+		errx(EXIT_USAGE, "\"%s\" cannot be the name of %s's ifb", ifb, argv[2]);
+	link_init(&link, argv[2], ifb);
 	if (check || apply)
 		return !with_conf(&link, argv[3], check ? print : link_apply);
 	return !link_remove(&link);

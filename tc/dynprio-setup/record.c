@@ -31,6 +31,18 @@ static const char *next_record(const struct nlmsghdr *nlh, const char *after)
 	return NULL;
 }
 
+/* @text is DEV or DEV:IFB. No device has a colon in its name. */
+static void parse_names(const char *text, struct record *record)
+{
+	int len = strcspn(text, ":");
+
+	snprintf(record->name, sizeof(record->name), "%.*s", len, text);
+	if (text[len])
+		snprintf(record->ifb, sizeof(record->ifb), "%s", text + len + 1);
+	else
+		ifb_name(record->name, record->ifb);
+}
+
 /* A rewrite that was killed half way leaves two records, and both count. */
 static struct record parse(const struct nlmsghdr *nlh)
 {
@@ -44,7 +56,7 @@ static struct record parse(const struct nlmsghdr *nlh)
 		for (i = 0; i < MNL_ARRAY_SIZE(part_names); i++)
 			if (memmem(text, at - text, part_names[i], strlen(part_names[i])))
 				record.parts |= 1 << i;
-		snprintf(record.name, sizeof(record.name), "%s", at + 1);
+		parse_names(at + 1, &record);
 	}
 	return record;
 }
@@ -94,6 +106,7 @@ static struct record infer(const struct device *dev, const char *name)
 	if (record.parts & PART_IFB && ifb.ifindex && strcmp(ifb.name, expected))
 		name = ifb.name + strlen(IFB_PREFIX);
 	snprintf(record.name, sizeof(record.name), "%.*s", IF_NAMESIZE - 1, name);
+	ifb_name(record.name, record.ifb);
 	return record;
 }
 
@@ -112,7 +125,7 @@ struct record record_read(const struct device *dev, const char *name)
 
 static bool rewrite(const struct nlmsghdr *nlh, const struct record *record)
 {
-	char wanted[ALTNAME_BYTES] = "dynprio-setup";
+	char wanted[ALTNAME_BYTES] = "dynprio-setup", usual_ifb[IF_NAMESIZE];
 	struct device dev = device_parse(nlh);
 	bool missing = record->parts;
 	const char *text = NULL;
@@ -122,6 +135,9 @@ static bool rewrite(const struct nlmsghdr *nlh, const struct record *record)
 		if (record->parts & 1 << i)
 			strcat(wanted, part_names[i]);
 	strcat(strcat(wanted, "@"), record->name);
+	ifb_name(record->name, usual_ifb);
+	if (strcmp(record->ifb, usual_ifb))
+		strcat(strcat(wanted, ":"), record->ifb);
 
 	while ((text = next_record(nlh, text)))
 		missing = missing && strcmp(text, wanted);

@@ -5,7 +5,9 @@
  *
  *	dynprio-setup+upload+download+ifb+clsact@eth0
  *
- * Unlike a file, that follows a rename, goes when the device goes, and belongs to one
+ * An ifb whose name the user chose follows after a colon: ...@eth0:ifb4eth0.
+ *
+ * Unlike a file, a record follows a rename, goes when the device goes, and belongs to one
  * network namespace. A part is recorded before it is made and struck out after it is
  * removed, so a run that is killed leaves nothing unaccounted for.
  */
@@ -24,6 +26,7 @@ enum part {
 struct record {
 	unsigned int parts;
 	char name[IF_NAMESIZE];	/* what the device was called when they were made */
+	char ifb[IF_NAMESIZE];	/* and its ifb */
 };
 
 /* @name is the one that the user gave for @dev. */

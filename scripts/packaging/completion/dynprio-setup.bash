@@ -2,11 +2,12 @@
 # SPDX-License-Identifier: GPL-2.0
 
 _dynprio_setup() {
-	local devices=(/sys/class/net/*) words=
+	local devices=(/sys/class/net/*) words='' place=$COMP_CWORD
 
-	case $COMP_CWORD/${COMP_WORDS[1]} in
+	[[ $place -lt 3 || ${COMP_WORDS[2]} != --ifb ]] || place=$((place == 3 ? 0 : place - 2))
+	case $place/${COMP_WORDS[1]} in
 	1/*) words="check apply remove --help --version" ;;
-	2/*) words=${devices[*]##*/} ;;
+	2/*) words="--ifb ${devices[*]##*/}" ;;
 	3/check | 3/apply) compopt -o default ;;
 	esac
 	mapfile -t COMPREPLY < <(compgen -W "$words" -- "$2")
