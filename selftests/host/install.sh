@@ -64,7 +64,7 @@ refuses "by the module's build too" "needs Linux 6.1 or later, not 5.15" \
 openwrt=$TOP/scripts/packaging/openwrt/Makefile
 is "OpenWrt rebuilds when a setting that its Makefile reads changes" \
 	"$(sed -n 's/^PKG_CONFIG_DEPENDS:=//p' "$openwrt")" \
-	"$(grep -oP '\$\(\KCONFIG_\w+' "$openwrt" | sort -u | xargs)"
+	"$(grep -oP '\$\(\KCONFIG_[\w-]+' "$openwrt" | sort -u | xargs)"
 
 for path in openwrt openwrt-feed/dynprio; do
 	is "through $path, OpenWrt's make is in a folder named dynprio, and finds the checkout" \
@@ -73,9 +73,14 @@ for path in openwrt openwrt-feed/dynprio; do
 		   env -u MAKEFLAGS make -s -C "$TOP/scripts/packaging/$path" -f - 2>&1)" \
 		"dynprio $(realpath "$TOP")"
 done
-is "the script's package depends on iproute2's ip and on nft" \
-	"$(sed -n '\|^define Package/sqm-scripts-dynprio$|,/^endef/p' "$openwrt" |
-	   grep -oE '\+(ip|nftables)\>' | xargs)" "+ip +nftables"
+depends() { sed -n "\|^define Package/$1\$|,/^endef/s/ *DEPENDS:=//p" "$openwrt"; }
+is "the script's package depends on dynprio-setup, and on no tc that loads plugins" \
+	"$(depends sqm-scripts-dynprio)" "+dynprio-setup +sqm-scripts"
+is "which depends on the modules and libmnl" \
+	"$(depends dynprio-setup)" "+kmod-sched-dynprio +kmod-ifb +libmnl"
+is "and builds without dynprioctl's libraries" \
+	"$(env -u MAKEFLAGS make -nB -C "$TOP" .build/bin/dynprio-setup | grep -o 'for header in [^;]*')" \
+	"for header in libmnl/libmnl.h"
 
 touch "$stage/etc/dynprio/eth0.conf"
 ok "it uninstalls" staged uninstall

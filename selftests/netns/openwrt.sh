@@ -2,7 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # needs: binutils busybox-static nftables
 # OpenWrt's build of the plugin, and dynprio.qos under the real sqm-scripts with
-# OpenWrt's shell. Debian has no sqm-scripts: $DYNPRIO_SQM names a checkout.
+# OpenWrt's shell and a tc that finds no plugin.
+# Debian has no sqm-scripts: $DYNPRIO_SQM names a checkout.
 # shellcheck source=selftests/lib/netns.sh
 . "$(dirname "$0")/../lib/netns.sh"
 
@@ -38,7 +39,7 @@ cp /etc/ld.so.cache "$TMP/etc"
 cp -P /etc/alternatives/awk "$TMP/etc/alternatives"
 must cp "$DYNPRIO_SQM"/src/* "$TOP"/scripts/packaging/openwrt/dynprio.qos "$TMP/lib"
 cat >"$TMP/etc/sqm/sqm.conf" <<END
-SQM_LIB_DIR=$TMP/lib SQM_STATE_DIR=$TMP/state SQM_SYSLOG=0 SCRIPT=dynprio.qos
+SQM_LIB_DIR=$TMP/lib SQM_STATE_DIR=$TMP/state SQM_SYSLOG=0 SCRIPT=\${SCRIPT:-dynprio.qos}
 TC_BINARY=$(command -v tc) IP_BINARY=\${IP_BINARY:-$(command -v ip)} INSMOD=true
 END
 must mount --bind "$TMP/etc" /etc
@@ -50,7 +51,7 @@ iface=dp0
 # sqm ACTION SETTING...
 sqm() {
 	[ $# = 1 ] || printf '%s\n' "${@:2}" >/etc/sqm/$iface.iface.conf
-	busybox ash "$DYNPRIO_SQM/platform/linux/sqm-bin" "$1" $iface 2>&1
+	TC_LIB_DIR=${SQM_PLUGIN_DIR:-$TMP} busybox ash "$DYNPRIO_SQM/platform/linux/sqm-bin" "$1" $iface 2>&1
 }
 
 # options DEV KEY...
@@ -63,6 +64,8 @@ options() {
 	done
 	echo "${values[*]//\"/}"
 }
+
+left() { { tc qdisc show; ip link show; ls "$TMP/state"; } | grep -E 'dynprio|ingress|clsact|ifb4'; }
 
 tc qdisc del dev dp0 root
 is "it starts with no error or warning" "$(sqm start UPLINK=1000 DOWNLINK=8000 | grep -v ^Starting)" \
@@ -90,7 +93,52 @@ is "so do the words for cake about hosts and ACKs" \
 	"$(options dp0 preset nat flowmode ack_filter), $(options ifb4dp0 nat flowmode ack_filter)" \
 	"diffserv4 true dual-srchost on, true dual-dsthost off"
 sqm stop >/dev/null
-is "it stops, and leaves nothing" "$(tc qdisc show | grep -E 'dynprio|ingress|ifb4')" ""
+is "it stops, and leaves nothing" "$(left)" ""
+
+stab=(UPLINK=1000 DOWNLINK=8000 LINKLAYER=atm LLAM=tc_stab OVERHEAD=44 STAB_MPU=96)
+tables() { tc -d qdisc show | grep -A 1 '^qdisc dynprio' | grep -v '^qdisc\|^--'; }
+for dev in dp0 dp1; do
+	must tc qdisc add dev $dev root stab mtu 2047 tsize 512 mpu 96 overhead 44 linklayer atm dynprio
+done
+by_tc=$(tables)
+must tc -batch - <<<$'qdisc del dev dp0 root\nqdisc del dev dp1 root'
+has "tc shows a size table" "$by_tc" "linklayer atm overhead 44"
+for plugins in "$TMP" "$plugin_dir"; do
+	is "it starts with tc_stab" "$(SQM_PLUGIN_DIR=$plugins sqm reload "${stab[@]}" | grep -E 'ERROR|WARNING')" ""
+	is "both directions get that table" "$(tables)" "$by_tc"
+	is "and count no overhead twice" "$(options dp0 bandwidth raw), $(options ifb4dp0 bandwidth raw)" \
+		"125000 true, 1000000 true"
+done
+
+shapers() { tc qdisc show | awk '$2 == "dynprio" { print $5 }' | xargs; }
+for rates in "0 8000 ifb4dp0" "1000 0 dp0" "0 0"; do
+	read -r up down wanted <<<"$rates"
+	is "rates of $up and $down draw no error" \
+		"$(sqm reload "UPLINK=$up" "DOWNLINK=$down" | grep -E 'ERROR|WARNING')" ""
+	is "and shape ${wanted:-nothing}" "$(shapers)" "$wanted"
+done
+is "nothing is left of them" "$(sqm stop | grep -E 'ERROR|WARNING'; left)" ""
+
+sqm start UPLINK=1000 DOWNLINK=8000 >/dev/null
+is "a reload can change to another script" \
+	"$(sqm reload UPLINK=1000 DOWNLINK=8000 QDISC=cake SCRIPT=piece_of_cake.qos | grep ERROR; shapers)" ""
+is "whose redirect is the only one" "$(tc filter show dev dp0 ingress | grep -o 'device [^)]*')" \
+	"device ifb4dp0"
+is "and back" "$(sqm reload UPLINK=1000 DOWNLINK=8000 | grep -E 'ERROR|WARNING'; shapers)" "dp0 ifb4dp0"
+play --tx dp1 --rx dp0 --packets 10 down,arrivals=burst,len=1000
+stats ifb4dp0
+is "with the download shaped" "${STATS[0.packets]}" 10
+sqm stop >/dev/null
+
+must ip link add ifb4dp0 up type ifb
+must tc -batch - <<END
+qdisc add dev dp0 root handle 1: dynprio bandwidth 1mbit
+qdisc add dev ifb4dp0 root handle 1: dynprio bandwidth 8mbit ingress
+qdisc add dev dp0 ingress
+filter add dev dp0 parent ffff: pref 10 u32 match u32 0 0 action mirred egress redirect dev ifb4dp0
+END
+touch "$TMP/state/dp0.state"
+is "it stops what an earlier dynprio.qos made with tc" "$(sqm stop | grep -E 'ERROR|WARNING'; left)" ""
 
 said=$(sqm start UPLINK=1000 DOWNLINK=8000 LINKLAYER=ethernet LLAM=tc_stab OVERHEAD=18 \
 	'EQDISC_OPTS="dynprio_mq limit 77"' 'IQDISC_OPTS="nowash dynprio_mq"')
@@ -102,20 +150,16 @@ play --tx dp1 --rx dp0 --packets 10 down,arrivals=burst,len=1000
 stats ifb4dp0
 is "what arrives goes through an ifb with several queues" "${STATS[0.packets]} $((STATS[0.queues] > 1))" "10 1"
 sqm stop >/dev/null
-is "which stop removes too" "$(tc qdisc show | grep -E 'dynprio|ingress|ifb4')" ""
+is "which stop removes too" "$(left)" ""
 
 for options in EQDISC_OPTS IQDISC_OPTS; do
 	said=$(sqm start UPLINK=1000 DOWNLINK=8000 "$options=bandwith")
-	is "$options that tc refuses fail the start" $? 1
-	has "with tc's reason" "$said" 'unknown word "bandwith"'
+	is "$options that are wrong fail the start" $? 1
+	has "with the reason" "$said" 'unknown word "bandwith"'
 	is "and no word of success" "$(grep -E 'successfully|lacks' <<<"$said")" ""
-	is "nothing is left that stop would miss" "$(tc qdisc show | grep -E 'dynprio|ingress'
-		grep ifb4 /proc/net/dev)" ""
+	is "nothing is left that stop would miss" "$(left)" ""
 	sqm stop >/dev/null
 done
-
-has "a tc that loads no plugin is named" \
-	"$(TC_LIB_DIR=$TMP sqm start UPLINK=1000 DOWNLINK=8000)" "install tc-full"
 
 # refused WHAT PART SETTING...: the start fails, says so, and changes nothing.
 refused() {
@@ -135,18 +179,22 @@ warned() {
 }
 
 mkdir "$TMP/bin"
-ln -s "$(command -v busybox)" "$TMP/bin/ip"
-refused "BusyBox's ip" "install ip-tiny" IQDISC_OPTS=dynprio_mq "IP_BINARY=$TMP/bin/ip"
+must "$(command -v busybox)" --install -s "$TMP/bin"
+warned "dynprio_mq starts with BusyBox's ip" "started on dp0 successfully" \
+	IQDISC_OPTS=dynprio_mq "IP_BINARY=$TMP/bin/ip"
+refused "a size table that tc refuses" "invalid table size" \
+	LINKLAYER=atm LLAM=tc_stab STAB_TSIZE=many
+refused "no dynprio-setup" "needs dynprio-setup" "PATH=$TMP/bin"
 
 must nft "table netdev ban { chain in {
 	type filter hook ingress devices = { dp1, dp0 } priority 0; ip protocol icmp drop; }; }"
 refused "a chain on the ingress hook" 'skip the nftables chain "netdev ban in" on dp0'
 warned "the upload alone starts beside it" "started on dp0 successfully" DOWNLINK=0
-must nft flush ruleset
 nft=$(command -v nft)
 must mount --bind /dev/null "$nft"
-refused "an nft that does not run" "cannot read nftables' chains"
+refused "that chain, and an nft that does not run" 'skip the nftables chain "netdev ban in" on dp0'
 must umount "$nft"
+must nft flush ruleset
 
 must tc qdisc add dev dp0 ingress
 must tc filter add dev dp0 ingress matchall action drop

@@ -22,7 +22,8 @@ $(BIN)/frames: $(call sanitized,selftests/replay/frames.c tc/dynprioctl/replay/f
 
 REPLAY_SOURCES := $(addprefix tc/dynprioctl/,replay/*.c printable.c sim.c)
 $(BIN)/dynprioctl-sanitized: $(call sanitized,$(REPLAY_SOURCES)) \
-		$$(filter-out $(call objects,$(REPLAY_SOURCES)),$$(DYNPRIOCTL_OBJECTS)) $(LIBRARY)
+		$$(filter-out $(call objects,$(REPLAY_SOURCES)),$$(DYNPRIOCTL_OBJECTS)) \
+		$$(NETLINK_OBJECTS) $(LIBRARY)
 	@mkdir -p $(@D)
 	$(CC) $(SANITIZE) $^ $(DYNPRIOCTL_LIBS) -o $@
 

@@ -16,7 +16,7 @@ PKG_RELEASE:=1
 PKG_LICENSE:=GPL-2.0-only
 PKG_LICENSE_FILES:=LICENSE
 PKG_FILE_DEPENDS:=$(addprefix $(DYNPRIO_TOP)/,Kbuild sch_dynprio tc)
-PKG_CONFIG_DEPENDS:=CONFIG_PACKAGE_dynprioctl
+PKG_CONFIG_DEPENDS:=CONFIG_PACKAGE_dynprio-setup CONFIG_PACKAGE_dynprioctl
 PKG_BUILD_PARALLEL:=1
 
 include $(INCLUDE_DIR)/package.mk
@@ -41,12 +41,19 @@ define Package/tc-mod-dynprio
   DEPENDS:=+kmod-sched-dynprio +tc-full
 endef
 
-# BusyBox's ip ignores numtxqueues, and nft lists what shaping the download would skip.
+# kmod-sched-core, which the qdisc pulls in, has the download's filter and action.
+define Package/dynprio-setup
+  SECTION:=net
+  CATEGORY:=Network
+  TITLE:=Shape a device with dynprio, without tc
+  DEPENDS:=+kmod-sched-dynprio +kmod-ifb +libmnl
+endef
+
 define Package/sqm-scripts-dynprio
   SECTION:=net
   CATEGORY:=Network
   TITLE:=dynprio script for sqm-scripts
-  DEPENDS:=+tc-mod-dynprio +sqm-scripts +ip +nftables
+  DEPENDS:=+dynprio-setup +sqm-scripts
   PKGARCH:=all
 endef
 
@@ -69,13 +76,20 @@ define Build/Compile
 	+$(KERNEL_MAKE) $(PKG_JOBS) M="$(PKG_BUILD_DIR)" modules
 	+$(MAKE) $(PKG_JOBS) -C $(PKG_BUILD_DIR) CC="$(TARGET_CC)" AR="$(TARGET_AR)" \
 		CFLAGS="$(TARGET_CFLAGS)" CPPFLAGS="$(TARGET_CPPFLAGS)" LDFLAGS="$(TARGET_LDFLAGS)" \
-		.build/openwrt/q_dynprio.so $(if $(CONFIG_PACKAGE_dynprioctl),tc/dynprioctl/dynprioctl)
+		.build/openwrt/q_dynprio.so \
+		$(if $(CONFIG_PACKAGE_dynprio-setup),.build/bin/dynprio-setup) \
+		$(if $(CONFIG_PACKAGE_dynprioctl),tc/dynprioctl/dynprioctl)
 endef
 
 define Package/tc-mod-dynprio/install
 	$(INSTALL_DIR) $(1)/usr/lib/tc
 	$(INSTALL_BIN) $(PKG_BUILD_DIR)/.build/openwrt/q_dynprio.so $(1)/usr/lib/tc/
 	$(LN) q_dynprio.so $(1)/usr/lib/tc/q_dynprio_mq.so
+endef
+
+define Package/dynprio-setup/install
+	$(INSTALL_DIR) $(1)/usr/sbin
+	$(INSTALL_BIN) $(PKG_BUILD_DIR)/.build/bin/dynprio-setup $(1)/usr/sbin/
 endef
 
 define Package/sqm-scripts-dynprio/install
@@ -90,5 +104,6 @@ endef
 
 $(eval $(call KernelPackage,sched-dynprio))
 $(eval $(call BuildPackage,tc-mod-dynprio))
+$(eval $(call BuildPackage,dynprio-setup))
 $(eval $(call BuildPackage,sqm-scripts-dynprio))
 $(eval $(call BuildPackage,dynprioctl))
