@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 dynprio-core := $(addprefix sch_dynprio/core/, \
-	acks.o admit.o ages.o config.o delay.o fixed.o hosts.o meter.o move.o \
-	options.o presets.o priority.o ratios.o sched.o shaper.o shared_clock.o \
-	table.o targets.o totals.o)
+	acks.o admit.o ages.o aqm.o codel.o config.o delay.o dequeue.o enqueue.o \
+	fixed.o hosts.o meter.o move.o options.o presets.o priority.o ratios.o \
+	sched.o shaper.o shared_clock.o table.o targets.o totals.o)
 
 ifdef CONFIG_NET_SCHED
 ifneq ($(filter 3.% 4.% 5.% 6.0,$(VERSION).$(PATCHLEVEL)),)
@@ -10,7 +10,7 @@ $(error dynprio needs Linux 6.1 or later, not $(VERSION).$(PATCHLEVEL))
 endif
 obj-m += sch_dynprio.o
 sch_dynprio-y := $(dynprio-core) $(addprefix sch_dynprio/, \
-	aqm.o backlog.o classes.o classify.o configure.o dequeue.o device.o dump.o \
+	backlog.o classes.o classify.o configure.o dequeue.o device.o dump.o \
 	enqueue.o gso.o headers.o main.o mq.o mq_dump.o nat.o netlink.o)
 endif
 

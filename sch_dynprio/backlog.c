@@ -5,6 +5,7 @@
  * after each DYNPRIO_BATCH of them.
  */
 #include "classify.h"
+#include "skb_ops.h"
 
 static void relax_lock(struct Qdisc *sch)
 {
@@ -23,23 +24,26 @@ static void discard(struct Qdisc *sch, struct sk_buff *skb, struct dynprio_count
 void dynprio_move_packets(struct Qdisc *sch, u32 count, struct dynprio_count *dropped)
 {
 	struct dynprio_qdisc *q = qdisc_priv(sch);
+	struct dynprio_sched *sched = &q->sched;
 
-	for (; count && !dynprio_move_is_done(q->move); count--) {
+	for (; count && !dynprio_move_is_done(sched->move); count--) {
 		u32 class;
-		struct dynprio_node *node = dynprio_move_next(q->move, &class);
-		struct sk_buff *skb = dynprio_release_skb(q, node);
-		struct dynprio_class *cl = &q->sched.classes[class];
+		struct dynprio_node *node = dynprio_move_next(sched->move, &class);
+		struct dynprio_class *cl = &sched->classes[class];
+		struct sk_buff *skb = dynprio_skb(node);
 
-		if (cl->child) {
-			cl->drops++;
-			dynprio_count_drop(sch, skb, dropped);
-			kfree_skb(skb);
+		if (!cl->child) {
+			dynprio_push(sched, &dynprio_skb_ops, cl, node,
+				     dynprio_identify(q, skb).hash);
 			continue;
 		}
-		dynprio_push_skb(q, cl, skb, dynprio_identify(q, skb), node->len, node->arrival_ns);
+		cl->drops++;
+		dynprio_release(sched, skb->truesize);
+		dynprio_count_drop(sch, skb, dropped);
+		kfree_skb(skb);
 	}
-	if (dynprio_move_is_done(q->move))
-		q->move = NULL;
+	if (dynprio_move_is_done(sched->move))
+		sched->move = NULL;
 }
 
 static bool over_limit(struct Qdisc *sch)
@@ -52,13 +56,16 @@ static bool over_limit(struct Qdisc *sch)
 static void trim(struct Qdisc *sch, struct dynprio_count *dropped)
 {
 	struct dynprio_qdisc *q = qdisc_priv(sch);
+	struct dynprio_node *node = dynprio_make_room(&q->sched, &dynprio_skb_ops, NULL, NULL,
+						      skb_queue_len(&sch->gso_skb)).evicted;
 
-	while (dropped->packets < DYNPRIO_BATCH && over_limit(sch)) {
-		struct dynprio_pick victim;
-		struct dynprio_node *node = dynprio_evict_fattest(&q->sched, &victim);
-		struct sk_buff *skb = node ? dynprio_release_skb(q, node) :
-					     __skb_dequeue(&sch->gso_skb);
+	/* With nothing else left to drop, the excess is what a parent has peeked at. */
+	if (!node && over_limit(sch))
+		discard(sch, __skb_dequeue(&sch->gso_skb), dropped);
+	while (node) {
+		struct sk_buff *skb = dynprio_skb(node);
 
+		node = node->next;
 		discard(sch, skb, dropped);
 	}
 }
@@ -71,15 +78,15 @@ void dynprio_settle(struct Qdisc *sch)
 	for (;;) {
 		struct dynprio_count dropped = {};
 
-		if (q->move)
+		if (q->sched.move)
 			dynprio_move_packets(sch, DYNPRIO_BATCH, &dropped);
-		if (!q->move)
+		if (!q->sched.move)
 			trim(sch, &dropped);
 		dynprio_report_to_parents(sch, dropped.packets, dropped.bytes);
 		/* The timer may be set for a slot at the old rate. */
 		if (qdisc_qlen(sch))
 			qdisc_watchdog_schedule_ns(&q->watchdog, q->sched.shaper.next_ns);
-		if (!q->move && !over_limit(sch))
+		if (!q->sched.move && !over_limit(sch))
 			return;
 		relax_lock(sch);
 	}
@@ -88,8 +95,10 @@ void dynprio_settle(struct Qdisc *sch)
 static struct sk_buff *take_any(struct dynprio_qdisc *q, struct dynprio_class *cl, u64 now)
 {
 	struct dynprio_pick pick = { .cl = cl };
+	struct sk_buff *skb = dynprio_skb(dynprio_take(&q->sched, &pick, now));
 
-	return dynprio_release_skb(q, dynprio_take(&q->sched, &pick, now));
+	dynprio_release(&q->sched, skb->truesize);
+	return skb;
 }
 
 /*
@@ -124,7 +133,7 @@ void dynprio_purge(struct Qdisc *sch)
 	u64 now = ktime_get_ns();
 	u32 i;
 
-	if (q->move)
+	if (q->sched.move)
 		dynprio_move_packets(sch, U32_MAX, &dropped);
 	for (i = 0; i < q->sched.cfg.classes; i++) {
 		struct dynprio_class *cl = &q->sched.classes[i];

@@ -3,8 +3,6 @@
 #ifndef _DYNPRIO_CLASSIFY_H
 #define _DYNPRIO_CLASSIFY_H
 
-#include <net/inet_ecn.h>
-
 #include "headers.h"
 
 /* Results of dynprio_classify() that are not a class. */
@@ -19,10 +17,6 @@ struct dynprio_identity {
 };
 
 int dynprio_filter(struct sk_buff *skb, struct Qdisc *sch, struct tcf_proto *filter);
-struct dynprio_flow *dynprio_admit_skb(struct dynprio_qdisc *q, struct dynprio_class *cl,
-				       const struct sk_buff *skb, u32 hash, u64 now);
-void dynprio_filter_acks(struct dynprio_qdisc *q, struct dynprio_flow *flow,
-			 const struct sk_buff *skb, u32 hash);
 
 static __always_inline struct dynprio_identity dynprio_identify(const struct dynprio_qdisc *q,
 								const struct sk_buff *skb)
@@ -69,28 +63,6 @@ static __always_inline u32 dynprio_map_class(const struct dynprio_qdisc *q,
 	if (unlikely(cfg->has_priomap))
 		return cfg->priomap[skb->priority & TC_PRIO_MAX];
 	return q->dscp_class[dsfield >> 2];
-}
-
-/* Puts a packet in its class's own queue, as of @arrival_ns. Returns its flow, if any. */
-static __always_inline struct dynprio_flow *
-dynprio_push_skb(struct dynprio_qdisc *q, struct dynprio_class *cl, struct sk_buff *skb,
-		 struct dynprio_identity id, u32 len, u64 arrival_ns)
-{
-	struct dynprio_node *node = dynprio_node(skb);
-	struct dynprio_flow *flow = NULL;
-
-	dynprio_hold(&q->sched, skb->truesize);
-	/* l4s_mask is the low ECN bit, which is set in ECT(1) and CE. */
-	*node = (struct dynprio_node){
-		.arrival_ns = arrival_ns, .len = len, .l4s = id.dsfield & q->l4s_mask,
-	};
-	if (cl->hosts)
-		flow = dynprio_find_flow(cl->hosts, id.hash, arrival_ns) ?:
-		       dynprio_admit_skb(q, cl, skb, id.hash, arrival_ns);
-	dynprio_push(&q->sched, cl, flow, node, id.hash);
-	if (unlikely(q->sched.cfg.ack_filter) && flow)
-		dynprio_filter_acks(q, flow, skb, id.hash);
-	return flow;
 }
 
 #endif

@@ -6,8 +6,8 @@
 #include <linux/slab.h>
 #include <linux/vmalloc.h>
 
-#include "aqm.h"
 #include "core/presets.h"
+#include "dynprio.h"
 
 /* Frees the classes with their children, which must be empty. */
 void dynprio_free_classes(struct dynprio_class *classes, u32 count)
@@ -58,8 +58,7 @@ static void swap_classes(struct Qdisc *sch, const struct dynprio_config *cfg,
 	struct dynprio_qdisc *q = qdisc_priv(sch);
 	u32 i;
 
-	q->move = storage->move;
-	dynprio_move_start(q->move, &q->sched, cfg->classes);
+	dynprio_move_start(storage->move, &q->sched, cfg->classes);
 	for (i = 0; i < q->sched.cfg.classes; i++) {
 		struct dynprio_class *cl = &q->sched.classes[i];
 
@@ -90,7 +89,6 @@ static void set_parameters(struct Qdisc *sch, const struct dynprio_config *cfg)
 	dynprio_dscp_map(cfg, q->dscp_class);
 	WRITE_ONCE(q->class_count, cfg->classes);
 	WRITE_ONCE(sch->limit, cfg->limit);
-	dynprio_aqm_configure(sch);
 }
 
 /* The caller holds the tree's lock, and calls dynprio_settle() before it lets go. */

@@ -1,114 +1,79 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * shaper gate -> pick the class -> that class's queue picks the packet -> ACK
- * filter, AQM, late drop -> record the wait -> advance the shaper
+ * shaper gate -> the core's dequeue, or a child's -> send, mark or drop
  *
- * dequeue_own() handles the common case: a packet from one of our own queues that is
+ * dequeue_shaped() handles the common case: a packet from one of our own queues that is
  * neither dropped nor marked. All else, child qdiscs included, goes to dequeue_slow().
  */
-#include "aqm.h"
-#include "gso.h"
+#include <net/inet_ecn.h>
+
 #include "mq.h"
+#include "skb_ops.h"
+
+#define ALL_CLASSES	(~0UL)
 
 /* A child's dequeue may return NULL while it has packets, and may drop others. */
-static void take_from_child(struct dynprio_departure *dep)
-{
-	struct dynprio_qdisc *q = qdisc_priv(dep->sch);
-	struct dynprio_class *cl = dep->pick.cl;
-
-	dep->skb = qdisc_dequeue_peeked(dynprio_child(cl)->qdisc);
-	dynprio_child_sync(&q->sched, cl, dynprio_child_qlen(cl) + !!dep->skb, dep->now);
-	if (dep->skb) {
-		dep->wait_ns = dep->now - dynprio_child_take(&q->sched, cl);
-		dep->len = dynprio_charged_len(dep->sch, dep->skb);
-	}
-}
-
-/* Returns false if no class gives a packet. @withheld collects the children that returned NULL. */
-static bool take_next(struct dynprio_departure *dep, unsigned long *withheld)
-{
-	struct dynprio_qdisc *q = qdisc_priv(dep->sch);
-	struct dynprio_sched *sched = &q->sched;
-
-	while (sched->backlogged & ~*withheld) {
-		dynprio_pick_class(sched, sched->backlogged & ~*withheld, dep->now, &dep->pick);
-		if (dep->pick.cl->child)
-			take_from_child(dep);
-		else
-			dynprio_put_in_hand(dep, dynprio_take(sched, &dep->pick, dep->now));
-		if (dep->skb)
-			return true;
-		*withheld |= dep->pick.cl->bit;
-	}
-	q->stalled = *withheld;
-	return false;
-}
-
-/* May mark dep->skb, or drop it. It is then a later packet of the same flow, or NULL. */
-static void drop_or_mark(struct dynprio_departure *dep)
-{
-	struct dynprio_qdisc *q = qdisc_priv(dep->sch);
-	struct dynprio_class *cl = dep->pick.cl;
-
-	if (dep->pick.flow) {
-		while (dynprio_node(dep->skb)->redundant && dep->pick.flow->queue.head &&
-		       dep->dropped.packets < DYNPRIO_BATCH) {
-			cl->ack_drops++;
-			dynprio_drop_in_hand(dep);
-			dynprio_take_from_flow(dep);
-		}
-		if (!q->sched.cfg.late_drop || dep->wait_ns <= cl->deadline_ns)
-			dynprio_aqm_signal(dep);
-	}
-	if (dynprio_is_late(&q->sched, cl, dynprio_segs(dep->skb), dep->wait_ns))
-		dynprio_drop_in_hand(dep);
-}
-
-static __always_inline struct sk_buff *send(struct Qdisc *sch, struct sk_buff *skb,
-					    const struct dynprio_pick *pick,
-					    u32 len, u64 wait_ns, u64 now)
+static enum dynprio_verdict ask_child(struct Qdisc *sch, struct dynprio_departure *dep)
 {
 	struct dynprio_qdisc *q = qdisc_priv(sch);
-	u32 segs = dynprio_segs(skb);
+	struct dynprio_class *cl = dep->pick.cl;
+	struct sk_buff *skb = qdisc_dequeue_peeked(dynprio_child(cl)->qdisc);
+
+	dynprio_child_sync(&q->sched, cl, dynprio_child_qlen(cl) + !!skb, dep->time_ns);
+	if (!skb)
+		return DYNPRIO_NOTHING;
+	dep->node = dynprio_node(skb);
+	return dynprio_child_gave(&q->sched, dep, dynprio_charged_len(sch, skb), qdisc_pkt_len(skb),
+				  dynprio_segs(skb));
+}
+
+static __always_inline struct sk_buff *send(struct Qdisc *sch, struct dynprio_node *node)
+{
+	struct sk_buff *skb = dynprio_skb(node);
 
 	qdisc_qstats_backlog_dec(sch, skb);
 	qdisc_qlen_dec(sch);
-	_bstats_update(&sch->bstats, qdisc_pkt_len(skb), segs);
-	dynprio_sent(&q->sched, pick, len, qdisc_pkt_len(skb), segs, wait_ns, now);
+	_bstats_update(&sch->bstats, qdisc_pkt_len(skb), dynprio_segs(skb));
 	return skb;
 }
 
-/* @node has just been taken from @cl and @flow. If it is NULL, a class is picked first. */
-static noinline struct sk_buff *dequeue_slow(struct Qdisc *sch, u64 now, struct dynprio_node *node,
-					     struct dynprio_class *cl, struct dynprio_flow *flow,
-					     bool spare)
+/* Acts on the core's first @verdict, and asks again until there is a packet to send, or none. */
+static noinline struct sk_buff *dequeue_slow(struct Qdisc *sch, unsigned long eligible,
+					     struct dynprio_departure dep,
+					     enum dynprio_verdict verdict)
 {
-	struct dynprio_departure dep = { .sch = sch, .now = now, .pick = { cl, flow, spare } };
 	struct dynprio_qdisc *q = qdisc_priv(sch);
-	unsigned long withheld = 0;
+	struct dynprio_count dropped = {};
 
-	if (node) {
-		dynprio_put_in_hand(&dep, node);
-		/* A queue of dynprio_mq was granted this turn for one class only. */
-		if (sch->dequeue == dynprio_mq_dequeue)
-			withheld = ~(unsigned long)cl->bit;
-	}
-	while (dep.skb || take_next(&dep, &withheld)) {
-		drop_or_mark(&dep);
-		if (dep.skb || dep.dropped.packets >= DYNPRIO_BATCH)
+	while (verdict != DYNPRIO_NOTHING) {
+		if (verdict == DYNPRIO_ASK_CHILD)
+			verdict = ask_child(sch, &dep);
+		if (dynprio_is_sent(verdict))
 			break;
+		if (dynprio_is_dropped(verdict)) {
+			dynprio_count_drop(sch, dynprio_skb(dep.node), &dropped);
+			dynprio_free_congested(sch, dynprio_skb(dep.node));
+		} else {
+			eligible &= ~(unsigned long)dep.pick.cl->bit;
+		}
+		verdict = dynprio_sched_dequeue(&q->sched, &dynprio_skb_ops, eligible, &dep);
 	}
-
-	/* Returning NULL stops qdisc_run(), so set the watchdog to resume it. */
-	if (!dep.skb && dep.dropped.packets)
-		qdisc_watchdog_schedule_ns(&q->watchdog, now);
 
 	/*
-	 * Report drops while dep.skb still counts in qlen. Otherwise a parent could
-	 * deactivate our class during a dequeue or peek that returns it a packet.
+	 * Report drops while the packet in hand still counts in qlen. Otherwise a parent
+	 * could deactivate our class during a dequeue or peek that returns it a packet.
 	 */
-	dynprio_report_to_parents(sch, dep.dropped.packets, dep.dropped.bytes);
-	return dep.skb ? send(sch, dep.skb, &dep.pick, dep.len, dep.wait_ns, now) : NULL;
+	dynprio_report_to_parents(sch, dropped.packets, dropped.bytes);
+	if (verdict == DYNPRIO_MARK)
+		INET_ECN_set_ce(dynprio_skb(dep.node));
+	if (verdict != DYNPRIO_NOTHING)
+		return send(sch, dep.node);
+
+	q->stalled = q->children & ~eligible && !(q->sched.backlogged & eligible);
+	/* Returning NULL stops qdisc_run(), so set the watchdog to resume it. */
+	if (dropped.packets)
+		qdisc_watchdog_schedule_ns(&q->watchdog, dep.time_ns);
+	return NULL;
 }
 
 /*
@@ -136,6 +101,22 @@ static struct sk_buff *throttle(struct Qdisc *sch)
 	return NULL;
 }
 
+/* Some class must have a packet. */
+static noinline struct sk_buff *dequeue_shaped(struct Qdisc *sch, u64 now)
+{
+	struct dynprio_departure dep = { .time_ns = now };
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+	enum dynprio_verdict verdict;
+
+	if (!dynprio_shaper_open(&q->sched.shaper, now))
+		return throttle(sch);
+
+	verdict = dynprio_sched_dequeue(&q->sched, &dynprio_skb_ops, ALL_CLASSES, &dep);
+	if (likely(verdict == DYNPRIO_SEND))
+		return send(sch, dep.node);
+	return dequeue_slow(sch, ALL_CLASSES, dep, verdict);
+}
+
 static noinline struct sk_buff *dequeue_with_children(struct Qdisc *sch)
 {
 	struct dynprio_qdisc *q = qdisc_priv(sch);
@@ -152,40 +133,7 @@ static noinline struct sk_buff *dequeue_with_children(struct Qdisc *sch)
 	if (q->stalled)
 		dynprio_shaper_wake(&q->sched.shaper, now);
 	q->stalled = false;
-
-	if (!dynprio_shaper_open(&q->sched.shaper, now))
-		return throttle(sch);
-	return dequeue_slow(sch, now, NULL, NULL, NULL, false);
-}
-
-static __always_inline struct sk_buff *dequeue_picked(struct Qdisc *sch, struct dynprio_pick *pick,
-						      u64 now)
-{
-	struct dynprio_qdisc *q = qdisc_priv(sch);
-	struct dynprio_node *node = dynprio_take(&q->sched, pick, now);
-	u64 wait_ns = now - node->arrival_ns;
-
-	if (unlikely(wait_ns > pick->cl->deadline_ns || node->redundant ||
-		     (pick->flow &&
-		      dynprio_aqm_concerned(q, pick->cl->hosts, pick->flow, node, now))))
-		return dequeue_slow(sch, now, node, pick->cl, pick->flow, pick->spare);
-
-	return send(sch, dynprio_release_skb(q, node), pick, node->len, wait_ns, now);
-}
-
-/* Some class must have a packet, and none a child. */
-static noinline struct sk_buff *dequeue_own(struct Qdisc *sch)
-{
-	struct dynprio_qdisc *q = qdisc_priv(sch);
-	struct dynprio_sched *sched = &q->sched;
-	u64 now = ktime_get_ns();
-	struct dynprio_pick pick;
-
-	if (!dynprio_shaper_open(&sched->shaper, now))
-		return throttle(sch);
-
-	dynprio_pick_class(sched, sched->backlogged, now, &pick);
-	return dequeue_picked(sch, &pick, now);
+	return dequeue_shaped(sch, now);
 }
 
 /* A change is moving the backlog, and the link must not idle for that. */
@@ -205,7 +153,7 @@ struct sk_buff *dynprio_dequeue(struct Qdisc *sch)
 	/* Not every parent that has peeked uses qdisc_dequeue_peeked(). */
 	if (unlikely(skb_queue_len(&sch->gso_skb)))
 		return qdisc_dequeue_peeked(sch);
-	if (unlikely(q->move))
+	if (unlikely(sched->move))
 		help_move(sch);
 	if (unlikely(q->children))
 		return dequeue_with_children(sch);
@@ -217,7 +165,7 @@ struct sk_buff *dynprio_dequeue(struct Qdisc *sch)
 		qdisc_qstats_overlimit(sch);
 		return NULL;
 	}
-	return dequeue_own(sch);
+	return dequeue_shaped(sch, ktime_get_ns());
 }
 
 static noinline struct sk_buff *dequeue_shared(struct Qdisc *sch)
@@ -226,7 +174,8 @@ static noinline struct sk_buff *dequeue_shared(struct Qdisc *sch)
 	struct dynprio_account *account = &queue->account;
 	struct dynprio_sched *sched = &queue->q.sched;
 	u64 now = ktime_get_ns();
-	struct dynprio_pick pick;
+	struct dynprio_departure dep = { .time_ns = now };
+	enum dynprio_verdict verdict;
 	struct sk_buff *skb;
 
 	if (dynprio_account_must_ask(account, sched, now)) {
@@ -237,10 +186,12 @@ static noinline struct sk_buff *dequeue_shared(struct Qdisc *sch)
 	if (!dynprio_account_ready(account, sched))
 		return throttle(sch);
 
-	dynprio_pick_class(sched, dynprio_account_ready(account, sched), now, &pick);
-	skb = dequeue_picked(sch, &pick, now);
+	verdict = dynprio_sched_dequeue(sched, &dynprio_skb_ops, account->funded, &dep);
+	/* After a drop the turn stays with the class, whose budget will pay for it. */
+	skb = likely(verdict == DYNPRIO_SEND) ? send(sch, dep.node) :
+						dequeue_slow(sch, dep.pick.cl->bit, dep, verdict);
 	if (skb)
-		dynprio_account_charge(account, pick.cl, dynprio_node(skb)->len);
+		dynprio_account_charge(account, dep.pick.cl, dynprio_node(skb)->len);
 	return skb;
 }
 
@@ -250,12 +201,12 @@ struct sk_buff *dynprio_mq_dequeue(struct Qdisc *sch)
 	struct dynprio_mq_queue *queue = qdisc_priv(sch);
 	struct dynprio_sched *sched = &queue->q.sched;
 
-	if (unlikely(queue->q.move))
+	if (unlikely(sched->move))
 		help_move(sch);
 	if (!sched->backlogged)
 		return NULL;
 	if (!sched->shaper.byte_time)
-		return dequeue_own(sch);
+		return dequeue_shaped(sch, ktime_get_ns());
 	if (!dynprio_account_ready(&queue->account, sched) && timer_will_do(&queue->q) &&
 	    !dynprio_account_must_ask(&queue->account, sched, sched->meter.last_ns)) {
 		qdisc_qstats_overlimit(sch);

@@ -9,11 +9,8 @@
 
 #include "compat.h"
 #include "core/config.h"
-#include "core/move.h"
-#include "core/sched.h"
-
-/* The most packets that are dropped or moved in one go, which bounds the time under the lock. */
-#define DYNPRIO_BATCH		256
+#include "core/dequeue.h"
+#include "core/enqueue.h"
 
 /* Each enqueue and dequeue moves this many during a change, so that a flood cannot prolong it. */
 #define DYNPRIO_MOVE_STEP	2
@@ -25,13 +22,8 @@
 struct dynprio_qdisc {
 	/* Used for each packet. */
 	struct tcf_proto __rcu *filter_list;
-	struct dynprio_move *move;	/* only while a change moves the backlog */
 	u32 first_classid;
 	u32 children;		/* the set of classes that have a child qdisc */
-	u32 interval_ticks;	/* CoDel's interval */
-	u32 aqm_floor;		/* no drop or mark unless the flow has more bytes queued */
-	u32 ce_threshold_ns;	/* under `auto`, its lower bound */
-	u8 l4s_mask;		/* the bit of the DS field that asks for L4S; 0 if that is off */
 	bool stalled;		/* the last dequeue got NULL from every child */
 	u8 dscp_class[DYNPRIO_DSCP_LEN];
 	struct qdisc_watchdog watchdog;
@@ -157,16 +149,6 @@ static inline u32 dynprio_child_qlen(const struct dynprio_class *cl)
 static inline void dynprio_poll_child(struct dynprio_qdisc *q, struct dynprio_class *cl, u64 now)
 {
 	dynprio_child_sync(&q->sched, cl, dynprio_child_qlen(cl), now);
-}
-
-/* For a packet just taken from one of our own queues. It still counts in qlen. */
-static inline struct sk_buff *dynprio_release_skb(struct dynprio_qdisc *q,
-						  struct dynprio_node *node)
-{
-	struct sk_buff *skb = dynprio_skb(node);
-
-	dynprio_release(&q->sched, skb->truesize);
-	return skb;
 }
 
 /* Takes a packet that will be dropped out of our counts. */

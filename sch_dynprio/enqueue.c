@@ -1,14 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * classify -> split GSO -> charge its length -> meter the load -> its class's
- * queue -> discard if over a limit
+ * classify -> split GSO -> charge its length -> the core's enqueue, or a child's
  *
  * A parent counts one packet, of the length that it saw, when we return
  * NET_XMIT_SUCCESS, and none otherwise. Every other change to our queue must
  * reach it through qdisc_tree_reduce_backlog(), exactly once.
  */
+#include <net/inet_ecn.h>
+
 #include "classify.h"
-#include "gso.h"
+#include "skb_ops.h"
 
 /* What one call of dynprio_enqueue() has done to the queue. */
 struct outcome {
@@ -17,60 +18,48 @@ struct outcome {
 	bool evicted_own_flow;
 };
 
-static noinline void make_room(struct Qdisc *sch, const struct dynprio_pick *own,
-			       struct sk_buff **to_free, struct outcome *outcome)
+static noinline void drop_evicted(struct Qdisc *sch, struct dynprio_overflow overflow,
+				  struct sk_buff **to_free, struct outcome *outcome)
 {
-	struct dynprio_qdisc *q = qdisc_priv(sch);
-	struct dynprio_pick victim;
-	struct dynprio_node *node;
-	u32 left = DYNPRIO_BATCH;
+	struct dynprio_node *node = overflow.evicted;
 
-	while (left-- && (node = dynprio_evict(&q->sched, skb_queue_len(&sch->gso_skb), &victim))) {
-		struct sk_buff *skb = dynprio_release_skb(q, node);
+	outcome->evicted_own_flow |= overflow.own_flow;
+	while (node) {
+		struct sk_buff *skb = dynprio_skb(node);
 
-		outcome->evicted_own_flow |= victim.cl == own->cl && victim.flow == own->flow;
+		node = node->next;
 		dynprio_count_drop(sch, skb, &outcome->evicted);
 		dynprio_mark_overlimit(skb);
 		__qdisc_drop(skb, to_free);
 	}
 }
 
-/* A change is moving the backlog, and this packet must not pass its flow's older ones. */
-static noinline void join_move(struct sk_buff *skb, struct Qdisc *sch, struct dynprio_class *cl,
-			       u32 len, u64 now, struct outcome *outcome)
-{
-	struct dynprio_qdisc *q = qdisc_priv(sch);
-
-	dynprio_hold(&q->sched, skb->truesize);
-	dynprio_node_init(dynprio_node(skb), len, now);
-	dynprio_move_add(q->move, dynprio_node(skb), cl - q->sched.classes);
-	dynprio_move_packets(sch, DYNPRIO_MOVE_STEP, &outcome->evicted);
-}
-
 static __always_inline int enqueue_own(struct sk_buff *skb, struct Qdisc *sch,
 				       struct dynprio_class *cl, struct dynprio_identity id,
 				       struct sk_buff **to_free, struct outcome *outcome)
 {
-	u32 len = dynprio_charged_len(sch, skb), peeked = skb_queue_len(&sch->gso_skb);
 	struct dynprio_qdisc *q = qdisc_priv(sch);
-	struct dynprio_sched *sched = &q->sched;
-	struct dynprio_flow *flow = NULL;
-	u64 now = ktime_get_ns();
+	const struct dynprio_arrival arrival = {
+		.node = dynprio_node(skb),
+		.cl = cl,
+		.len = dynprio_charged_len(sch, skb),
+		.time_ns = ktime_get_ns(),
+		.hash = id.hash,
+		.ecn = id.dsfield & INET_ECN_MASK,
+	};
+	struct dynprio_overflow overflow = dynprio_sched_enqueue(&q->sched, &dynprio_skb_ops, &arrival,
+								 skb_queue_len(&sch->gso_skb));
 
-	dynprio_arrive(sched, len, now);
-	if (dynprio_refuse(sched, cl, len, skb->truesize, peeked)) {
+	if (unlikely(overflow.refused)) {
 		dynprio_mark_overlimit(skb);
 		return qdisc_drop(skb, sch, to_free);
 	}
-
 	qdisc_qstats_backlog_inc(sch, skb);
 	qdisc_qlen_inc(sch);
-	if (unlikely(q->move))
-		join_move(skb, sch, cl, len, now, outcome);
-	else
-		flow = dynprio_push_skb(q, cl, skb, id, len, now);
-	if (unlikely(dynprio_over_limit(sched, peeked, 0)))
-		make_room(sch, &(struct dynprio_pick){ cl, flow }, to_free, outcome);
+	if (unlikely(overflow.evicted))
+		drop_evicted(sch, overflow, to_free, outcome);
+	if (unlikely(q->sched.move))
+		dynprio_move_packets(sch, DYNPRIO_MOVE_STEP, &outcome->evicted);
 	return NET_XMIT_SUCCESS;
 }
 

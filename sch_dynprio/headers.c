@@ -113,9 +113,19 @@ static struct inner find_inner(const struct sk_buff *skb)
 	return inner;
 }
 
+/*
+ * The ECN bits are 0 unless the packet can be marked. The kernel's marking needs the IP
+ * header to be the network header, and to lie in the linear data.
+ */
 u8 dynprio_find_dsfield(const struct sk_buff *skb)
 {
-	return find_inner(skb).dsfield;
+	struct inner inner = find_inner(skb);
+	u32 header_len = inner.protocol == htons(ETH_P_IP) ? sizeof(struct iphdr) :
+							     sizeof(struct ipv6hdr);
+
+	if (inner.offset == skb_network_offset(skb) && inner.offset + header_len <= skb_headlen(skb))
+		return inner.dsfield;
+	return inner.dsfield & ~INET_ECN_MASK;
 }
 
 static bool is_ip(__be16 protocol)
@@ -309,14 +319,6 @@ bool dynprio_find_tcp(const struct sk_buff *skb, struct dynprio_tcp *tcp,
 	tcp->readable = min_t(u32, skb->len - offset, DYNPRIO_MAX_TCP_HEADER);
 	tcp->header = skb_header_pointer(skb, offset, tcp->readable, buf);
 	return tcp->header;
-}
-
-/* The kernel's ECN marking trusts the network header to be the IP header. */
-bool dynprio_can_mark(const struct sk_buff *skb)
-{
-	struct inner inner = find_inner(skb);
-
-	return is_ip(inner.protocol) && inner.offset == skb_network_offset(skb);
 }
 
 /* Clears the DSCP and keeps the ECN bits. Without memory, the packet stays as it is. */

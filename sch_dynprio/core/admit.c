@@ -270,7 +270,7 @@ struct dynprio_flow *dynprio_admit_flow(struct dynprio_hosts *hosts,
 			index = dynprio_claim(table, &table->flows, tag);
 		if (!index)
 			return share(hosts, at, &owner, host, now);
-		memset(table->aqm[index], 0, sizeof(table->aqm[index]));
+		table->signals[index] = (struct dynprio_signals){};
 	}
 	assign(hosts, dynprio_flow(table, index), host, owner.end_count, now);
 	return dynprio_flow(table, index);

@@ -69,6 +69,12 @@ typedef __s64 s64;
 #define div64_u64(a, b)		((u64)(a) / (u64)(b))
 #define div64_s64(a, b)		((s64)(a) / (s64)(b))
 
+/* @shift is at most 32. */
+static inline u64 mul_u64_u32_shr(u64 a, u32 b, unsigned int shift)
+{
+	return ((u64)(u32)a * b >> shift) + ((a >> 32) * b << (32 - shift));
+}
+
 static inline int fls64(u64 x)
 {
 	return x ? 64 - __builtin_clzll(x) : 0;

@@ -42,11 +42,13 @@ static void take_over(struct dynprio_move *move, struct dynprio_queue *queue, u3
 /*
  * Takes all packets but the children's, for a scheduler of @classes: those of removed
  * classes go to the last. The table is then unfit for use; attach a new one.
+ * The caller clears sched->move once it has pushed them all.
  */
 void dynprio_move_start(struct dynprio_move *move, struct dynprio_sched *sched, u32 classes)
 {
 	u32 i;
 
+	sched->move = move;
 	move->newcomers.head = NULL;
 	move->count = 0;
 	for (i = 0; sched->table && i < DYNPRIO_FLOWS; i++) {
@@ -78,18 +80,21 @@ struct dynprio_node *dynprio_move_next(struct dynprio_move *move, u32 *class)
 	struct dynprio_old_queue *oldest = move->heap;
 	struct dynprio_node *node;
 
-	if (!move->count) {
+	if (move->count) {
+		node = oldest->head;
+		*class = oldest->class;
+		oldest->head = node->next;
+		if (node->next)
+			oldest->arrival_ns = node->next->arrival_ns;
+		else
+			*oldest = move->heap[--move->count];
+		sift_down(move, 0);
+	} else {
 		node = dynprio_queue_pop(&move->newcomers);
 		*class = node->order_slot;
-		return node;
 	}
-	node = oldest->head;
-	*class = oldest->class;
-	oldest->head = node->next;
-	if (node->next)
-		oldest->arrival_ns = node->next->arrival_ns;
-	else
-		*oldest = move->heap[--move->count];
-	sift_down(move, 0);
+	/* These belong to the old queues. */
+	node->order_slot = 0;
+	node->redundant = false;
 	return node;
 }

@@ -10,9 +10,9 @@ struct dynprio_node {
 	u64 arrival_ns;
 	struct dynprio_node *next;
 	u32 len : 21;		/* as charged: 1 to DYNPRIO_MAX_LEN */
-	u32 l4s : 1;		/* marked ECT(1) or CE, under `l4s` */
+	u32 ecn : 2;		/* as in its IP header; 0 if it cannot be marked */
 	u32 redundant : 1;	/* an ACK that a later one has superseded; see acks.h */
-	u32 order_slot : 9;	/* its slot in fifo.h's table, plus one; or 0 */
+	u32 order_slot : 8;	/* its slot in fifo.h's table, plus one; or 0 */
 } __packed __aligned(4);
 
 /* All zeroes is an empty queue. */

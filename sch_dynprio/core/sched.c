@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The scheduler's rarer work: configuration, eviction, children and reports. */
+/* The scheduler's rarer work: configuration, children and reports. */
 #include "config.h"
 #include "fixed.h"
 #include "presets.h"
@@ -180,48 +180,6 @@ const char *dynprio_sched_warning(const struct dynprio_sched *sched)
 	if (cfg->host_rules && !dynprio_config_has_hosts(cfg))
 		return "\"host\" rules have no effect under \"flows\", \"flowblind\" or \"fifo\"";
 	return NULL;
-}
-
-/* Removes the head of a class's fattest flow, or under `fifo` its oldest packet. */
-static struct dynprio_node *evict_from(struct dynprio_sched *sched, struct dynprio_class *cl,
-				       struct dynprio_flow **flow)
-{
-	u64 oldest_ns = cl->oldest_ns;
-	struct dynprio_node *node;
-
-	*flow = NULL;
-	if (!cl->hosts)
-		return dynprio_fifo_take(sched, cl, 0, U64_MAX);
-
-	*flow = dynprio_fattest_flow(cl->hosts, cl->backlog);
-	node = dynprio_hosts_pop(cl->hosts, *flow, sched->meter.last_ns);
-	cl->backlog -= node->len;
-	if (dynprio_class_lose(sched, cl))
-		cl->oldest_ns = max_t(u64, oldest_ns, dynprio_ages_oldest(&cl->hosts->ages));
-	return node;
-}
-
-/* Returns NULL if only children have packets. */
-struct dynprio_node *dynprio_evict_fattest(struct dynprio_sched *sched, struct dynprio_pick *victim)
-{
-	unsigned long set = sched->backlogged;
-	struct dynprio_node *node;
-	struct dynprio_class *cl;
-	u64 most = 1;
-
-	victim->cl = NULL;
-	dynprio_for_each_class(cl, sched->classes, set) {
-		if (cl->backlog >= most) {
-			most = cl->backlog;
-			victim->cl = cl;
-		}
-	}
-	if (!victim->cl)
-		return NULL;
-	node = evict_from(sched, victim->cl, &victim->flow);
-	sched->overlimit_drops++;
-	dynprio_dropped(sched, victim->cl, node->len);
-	return node;
 }
 
 /* A packet has left a class's child. Returns the arrival time that stands for it. */

@@ -1,24 +1,19 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The scheduler: the core's parts, joined along a packet's way.
+ * The scheduler's state, and the steps that its way in and its way out share. A packet
+ * enters by dynprio_sched_enqueue() in enqueue.h. Whenever dynprio_shaper_open(), one may
+ * leave by dynprio_sched_dequeue() in dequeue.h.
  *
- *	in:	dynprio_arrive(); unless dynprio_refuse(), dynprio_hold() and
- *		dynprio_push(); then dynprio_evict() until it returns NULL
- *	out:	dynprio_shaper_open(), dynprio_pick_class() and dynprio_take();
- *		dynprio_is_late() chooses dynprio_sent() or dynprio_dropped()
- *
- * Each packet that is taken or evicted is then passed to dynprio_release().
- * The caller owns all memory, serializes all calls, and passes a time that
- * never runs backwards.
+ * The caller owns all memory, serializes all calls, and passes a time that never runs
+ * backwards.
  */
 #ifndef _DYNPRIO_SCHED_H
 #define _DYNPRIO_SCHED_H
 
-#include "acks.h"
-#include "admit.h"
 #include "charge.h"
 #include "class.h"
 #include "meter.h"
+#include "packet.h"
 #include "priority.h"
 #include "ratios.h"
 #include "shaper.h"
@@ -29,10 +24,15 @@ struct dynprio_sched {
 	/* Used for each packet. */
 	struct dynprio_class *classes;
 	struct dynprio_table *table;	/* NULL under `fifo` */
+	struct dynprio_move *move;	/* only while a change moves the backlog */
 	unsigned long backlogged;	/* the classes that have a packet */
 	u32 ranked;			/* see dynprio_preset_ranked() */
 	u8 rule;
 	bool keep_order;		/* `fifo`: the order table is in use */
+	u8 l4s_mask;			/* the ECN bit that asks for L4S; 0 if that is off */
+	u32 interval_ticks;		/* CoDel's interval */
+	u32 aqm_floor;			/* only a flow with more bytes queued is signalled */
+	u32 ce_threshold_ns;		/* under `auto`, its lower bound */
 	u32 packets;			/* held by the core, and so not those in children */
 	u32 memlimit;
 	u32 max_len;			/* of all that were offered */
@@ -75,8 +75,6 @@ void dynprio_sched_configure(struct dynprio_sched *sched, const struct dynprio_c
 			     u32 mtu, u64 now);
 void dynprio_targets_configure(struct dynprio_sched *sched);
 const char *dynprio_sched_warning(const struct dynprio_sched *sched);
-struct dynprio_node *dynprio_evict_fattest(struct dynprio_sched *sched,
-					   struct dynprio_pick *victim);
 void dynprio_child_sync(struct dynprio_sched *sched, struct dynprio_class *cl, u32 packets,
 			u64 now);
 u64 dynprio_child_take(struct dynprio_sched *sched, struct dynprio_class *cl);
@@ -84,31 +82,6 @@ void dynprio_sched_report(const struct dynprio_sched *sched, u64 now,
 			  struct tc_dynprio_qdisc_stats *stats);
 void dynprio_class_report(struct dynprio_sched *sched, u32 index, u64 now,
 			  struct tc_dynprio_class_stats *stats);
-
-/* Whether a packet's hash matters. */
-static inline bool dynprio_wants_hash(const struct dynprio_sched *sched)
-{
-	return sched->table || sched->keep_order;
-}
-
-/* The qdisc was empty, and a packet has arrived. */
-static __always_inline void dynprio_wake(struct dynprio_sched *sched, u64 now)
-{
-	dynprio_shaper_wake(&sched->shaper, now);
-	sched->shares.over = 0;
-	sched->busy_since_ns = now;
-	dynprio_meter_found_empty(&sched->meter, now);
-}
-
-/* For every packet that is offered, even one that is then refused. */
-static __always_inline void dynprio_arrive(struct dynprio_sched *sched, u32 len, u64 now)
-{
-	if (!sched->backlogged)
-		dynprio_wake(sched, now);
-	if (unlikely(len > sched->max_len))
-		sched->max_len = len;
-	dynprio_meter_arrival(&sched->meter, len, now);
-}
 
 static __always_inline void dynprio_class_gain(struct dynprio_sched *sched,
 					       struct dynprio_class *cl, u64 arrival_ns)
@@ -127,35 +100,6 @@ static __always_inline bool dynprio_class_lose(struct dynprio_sched *sched,
 		return true;
 	sched->backlogged &= ~(unsigned long)cl->bit;
 	return false;
-}
-
-/* Finds or makes a flow, for a caller that already has the @ends. NULL under `fifo`. */
-static inline struct dynprio_flow *dynprio_flow_of(struct dynprio_sched *sched,
-						   struct dynprio_class *cl, u32 hash,
-						   const struct dynprio_ends *ends, u64 now)
-{
-	if (!cl->hosts)
-		return NULL;
-	return dynprio_find_flow(cl->hosts, hash, now) ?:
-	       dynprio_admit_flow(cl->hosts, &sched->cfg, &sched->key, hash, ends, now);
-}
-
-/* A class's packets must come in order of arrival. @flow is from admit.h, or NULL under `fifo`. */
-static __always_inline void dynprio_push(struct dynprio_sched *sched, struct dynprio_class *cl,
-					 struct dynprio_flow *flow, struct dynprio_node *node,
-					 u32 hash)
-{
-	u32 threshold = sched->meter.threshold;
-	bool is_short = node->len < threshold;
-
-	cl->backlog += node->len;
-	dynprio_class_gain(sched, cl, node->arrival_ns);
-	if (flow)
-		dynprio_hosts_push(cl->hosts, flow, node, threshold);
-	else if (sched->keep_order)
-		dynprio_fifo_push_inorder(&cl->fifo, &sched->order, node, is_short, hash);
-	else
-		dynprio_queue_push(is_short ? &cl->fifo.lane : &cl->fifo.main, node);
 }
 
 /* The packet that a backlogged class would send next, if it comes from the lane. */
@@ -258,27 +202,11 @@ static __always_inline struct dynprio_node *dynprio_take(struct dynprio_sched *s
 	return dynprio_flow_take(sched, cl, pick->flow, now);
 }
 
-/* Counts a late packet, and returns whether it must be dropped. */
-static __always_inline bool dynprio_is_late(const struct dynprio_sched *sched,
-					    struct dynprio_class *cl, u32 segs, u64 wait_ns)
-{
-	if (likely(wait_ns <= cl->deadline_ns))
-		return false;
-	cl->late += segs;
-	return sched->cfg.late_drop;
-}
-
 static inline void dynprio_dropped(struct dynprio_sched *sched, struct dynprio_class *cl, u32 len)
 {
 	cl->drops++;
 	if (sched->cfg.ingress)
 		dynprio_shaper_owe(&sched->shaper, len);
-}
-
-static inline void dynprio_hold(struct dynprio_sched *sched, u32 truesize)
-{
-	sched->packets++;
-	sched->memory += truesize;
 }
 
 static inline void dynprio_release(struct dynprio_sched *sched, u32 truesize)
@@ -292,35 +220,6 @@ static inline bool dynprio_over_limit(const struct dynprio_sched *sched, u32 pac
 {
 	return sched->packets + packets > sched->cfg.limit ||
 	       sched->memory + truesize > sched->memlimit;
-}
-
-/*
- * `discard tail`: returns true, and counts the drop, if there is no room for the
- * new packet. @peeked packets have been dequeued but still count towards `limit`.
- */
-static inline bool dynprio_refuse(struct dynprio_sched *sched, struct dynprio_class *cl, u32 len,
-				  u32 truesize, u32 peeked)
-{
-	if (likely(!sched->cfg.discard_tail || !dynprio_over_limit(sched, peeked + 1, truesize)))
-		return false;
-	sched->overlimit_drops++;
-	dynprio_dropped(sched, cl, len);
-	return true;
-}
-
-/* `discard fattest`: while over a limit, returns a packet to drop, and counts the drop. */
-static inline struct dynprio_node *dynprio_evict(struct dynprio_sched *sched, u32 peeked,
-						 struct dynprio_pick *victim)
-{
-	if (likely(!dynprio_over_limit(sched, peeked, 0)))
-		return NULL;
-	return dynprio_evict_fattest(sched, victim);
-}
-
-/* Whether a GSO packet, whose segments come to @len bytes, is queued without splitting it. */
-static inline bool dynprio_stays_whole(const struct dynprio_sched *sched, u32 len)
-{
-	return len <= sched->whole_gso_len;
 }
 
 /* @len is as charged. The statistics count @size bytes, in @segs packets. */

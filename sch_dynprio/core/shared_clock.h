@@ -106,7 +106,7 @@ static __always_inline bool dynprio_account_must_ask(const struct dynprio_accoun
 	return dynprio_shaper_open(&sched->shaper, now);
 }
 
-/* After dynprio_sent(). A grant may be overdrawn by one packet. */
+/* For a packet that was sent. A grant may be overdrawn by one packet. */
 static __always_inline void dynprio_account_charge(struct dynprio_account *account,
 						   const struct dynprio_class *cl, u32 len)
 {

@@ -57,11 +57,19 @@ struct dynprio_flow {
 	u32 host_tag;		/* shows whether an idle flow's host has been reused */
 	u32 sent;		/* bytes towards being bulk; see flows.h */
 	u32 since;		/* when its queue became empty; if it is not, see flows.h */
-	u32 aqm_due;		/* this and aqm_dropping are for the caller's AQM */
-	u8 aqm_dropping : 1;
+	u32 codel_due;		/* see codel.h for these two */
+	u8 codel_dropping : 1;
 	u8 bulk : 1;
 	u8 kept;		/* see flows.h */
 	u16 host;
+};
+
+/* What a flow needs only when it is told to slow down. All zeroes in a new flow. */
+struct dynprio_signals {
+	u32 count;		/* CoDel's */
+	u32 first_count;	/* what count was when the latest signals began */
+	u32 next;		/* the tick at which the next is due, or would have been */
+	u32 last_step;		/* the tick of the step's latest signal; see aqm.h */
 };
 
 struct dynprio_host {
@@ -114,7 +122,7 @@ struct dynprio_table {
 	} __aligned(64) slot[DYNPRIO_FLOWS + DYNPRIO_HOSTS];
 	u16 bucket[DYNPRIO_FLOW_BUCKETS + DYNPRIO_HOST_BUCKETS];
 	u16 end_count[DYNPRIO_END_COUNTS];	/* active flows, by a hash of each address */
-	u32 aqm[DYNPRIO_FLOWS][5];		/* for the caller's AQM; 0 in a new flow */
+	struct dynprio_signals signals[DYNPRIO_FLOWS];
 };
 
 void dynprio_pools_init(struct dynprio_table *table);

@@ -26,11 +26,16 @@
  * edf gives a patient class no more slack than the first, and its packets are late
  * unless its flows back off hard. So it spares no flow, and its pauses are shorter.
  */
+#include "codel.h"
 #include "fixed.h"
 #include "presets.h"
 #include "sched.h"
 
 #define STEP_PAUSE_TARGETS	8
+#define AUTO_CE_THRESHOLD_US	1000
+
+/* The ECN bit that ECT(1) and CE have in common. */
+#define L4S_BIT			1
 
 static u64 slopes_target_ns(const struct dynprio_sched *sched, const struct dynprio_class *cl,
 			    u64 target_ns)
@@ -111,6 +116,13 @@ void dynprio_targets_configure(struct dynprio_sched *sched)
 	if (sched->target_us > cfg->target_us)
 		sched->interval_us = clamp_t(u64, (u64)cfg->interval_us + grown_us - cfg->target_us,
 					     2 * grown_us, U32_MAX);
+
+	sched->interval_ticks = clamp_t(u32, dynprio_ticks((u64)sched->interval_us * NSEC_PER_USEC),
+					1, DYNPRIO_MAX_INTERVAL_TICKS);
+	sched->ce_threshold_ns = (cfg->ce_threshold_us ?: AUTO_CE_THRESHOLD_US) * NSEC_PER_USEC;
+	sched->l4s_mask = cfg->l4s && cfg->ecn ? L4S_BIT : 0;
+	/* Behind the bottleneck a drop wastes the link, so leave each flow more. */
+	sched->aqm_floor = cfg->ingress ? 2 * sched->mtu : 0;
 
 	for (i = 0; sched->table && i < cfg->classes; i++)
 		set_target(sched, i);

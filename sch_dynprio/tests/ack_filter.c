@@ -74,16 +74,12 @@ static u32 write_header(const struct connection *c, const struct ack *ack, u8 *h
 	return len;
 }
 
-static struct rig_packet *push_header(struct rig *rig, const u8 *header, u32 readable, u32 len)
+static void push_header(struct rig *rig, const u8 *header, u32 readable, u32 len)
 {
 	struct dynprio_tcp tcp = { .header = header, .readable = readable, .len = len };
-	struct rig_packet *packet;
 
 	rig->now += US;
-	packet = rig_push(rig, 0, 66, 0);
-	dynprio_acks_filter(rig->sched.table, packet->queue, &tcp,
-			    rig->cfg.ack_filter == DYNPRIO_ACK_FILTER_AGGRESSIVE);
-	return packet;
+	rig_offer(rig, (struct rig_packet){ .tcp = &tcp }, 66);
 }
 
 /* As RFC 2018 has it, but after the first, the blocks are any that there are. */
@@ -122,7 +118,7 @@ static void deliver(struct connection *c)
 {
 	struct rig_packet *packet;
 
-	while ((packet = rig_pop(c->rig))->node.redundant)
+	while ((packet = rig_pop(c->rig))->verdict == DYNPRIO_DROP_ACK)
 		c->filtered++;
 	hear(&c->some, &c->ack[packet->id]);
 	while (c->heard <= packet->id)
@@ -197,7 +193,7 @@ static u32 staying(struct kunit *test, u32 filter, u8 offset_byte, const char *o
 		push_header(rig, memcpy(header, whole, readable), readable, 20 + size);
 	}
 	for (n = 0; n < 10; n++)
-		stay += !rig_pop(rig)->node.redundant;
+		stay += rig_pop(rig)->verdict == DYNPRIO_SEND;
 	return stay;
 }
 

@@ -6,35 +6,34 @@
 #ifndef _DYNPRIO_TESTS_ANY_CONFIG_H
 #define _DYNPRIO_TESTS_ANY_CONFIG_H
 
-#include <kunit/test.h>
 #include <linux/prandom.h>
 #include <linux/sizes.h>
 
-#include "../core/config.h"
-#include "../core/sched.h"
+#include "rig.h"
 
 #define TRIAL_PACKETS	4096
 #define TRIAL_MTU		1514
 
-struct packet {
-	struct dynprio_node node;
-	u64 serial;
-	u32 class, flow;
-	bool queued;
-};
+struct trial;
+
+/* Sees each packet that is sent or dropped. */
+typedef void trial_watcher(struct trial *t, struct rig_packet *packet, void *data);
 
 struct trial {
 	struct kunit *test;
 	struct rnd_state random;
 	struct dynprio_request req;
 	struct dynprio_config cfg;
-	u64 now, serial;
-	u32 queued, next_free;
+	u64 now;
+	u32 pushed, queued, next_free;
+	trial_watcher *watcher;	/* or NULL */
+	void *data;
 	u32 hosts[2];	/* how many sources and destinations the flows have between them */
 
 	struct dynprio_sched sched;
 	struct dynprio_class classes[DYNPRIO_MAX_CLASSES];
-	struct packet packets[TRIAL_PACKETS];
+	struct rig_packet packets[TRIAL_PACKETS];
+	bool is_queued[TRIAL_PACKETS];
 	union {
 		struct dynprio_table table;
 		u8 room[SZ_512K];	/* for all that follows the table */
@@ -96,7 +95,7 @@ static inline void trial_wish_anything(struct trial *t)
 		TCA_DYNPRIO_RATE, TCA_DYNPRIO_INGRESS, TCA_DYNPRIO_SHORT, TCA_DYNPRIO_WINDOW,
 		TCA_DYNPRIO_PATIENCE, TCA_DYNPRIO_FLOWS, TCA_DYNPRIO_TARGET, TCA_DYNPRIO_INTERVAL,
 		TCA_DYNPRIO_FLOW_MODE, TCA_DYNPRIO_HOST_STATS, TCA_DYNPRIO_SHORT_FLOWS,
-		TCA_DYNPRIO_BURST,
+		TCA_DYNPRIO_BURST, TCA_DYNPRIO_ECN, TCA_DYNPRIO_L4S, TCA_DYNPRIO_CE_THRESHOLD,
 	};
 	static const int lists[] = {
 		TCA_DYNPRIO_STARTS, TCA_DYNPRIO_SLOPES, TCA_DYNPRIO_DEADLINES, TCA_DYNPRIO_EDF,
@@ -133,7 +132,7 @@ static inline bool trial_start(struct trial *t)
 		return false;
 	memset(&t->sched, 0, sizeof(t->sched));
 	memset(t->classes, 0, sizeof(t->classes));
-	memset(t->packets, 0, sizeof(t->packets));
+	memset(t->is_queued, 0, sizeof(t->is_queued));
 	KUNIT_ASSERT_LE(t->test, dynprio_table_size(&t->cfg), sizeof(t->room));
 	memset(t->room, 0, dynprio_table_size(&t->cfg));
 	t->hosts[0] = trial_extreme(t, 1, 2 * DYNPRIO_HOSTS);
@@ -142,80 +141,78 @@ static inline bool trial_start(struct trial *t)
 	t->now = trial_extreme(t, 0, BIT_ULL(61));
 	dynprio_sched_attach(&t->sched, &t->cfg, t->classes, t->cfg.flows ? &t->table : NULL);
 	dynprio_sched_configure(&t->sched, &t->cfg, TRIAL_MTU, t->now);
+	rig_silence(&t->sched);
+	t->watcher = NULL;
 	return true;
 }
 
-/* There must be fewer than TRIAL_PACKETS queued. */
-static inline struct packet *trial_push(struct trial *t, u32 class, u32 flow, u32 len)
+/* From now on packets may be marked and dropped too, and @watcher sees each. */
+static inline void trial_watch(struct trial *t, u32 limit, trial_watcher *watcher, void *data)
 {
-	u32 hash = hsiphash_1u32(flow, &t->sched.key), side;
-	struct dynprio_class *cl = &t->classes[class];
-	struct dynprio_ends ends;
-	struct packet *packet;
-
-	for (side = 0; side < 2; side++)
-		dynprio_address_from_ipv4(ends.address[side],
-					  cpu_to_be32((hash >> 16 * side) % t->hosts[side]));
-	do
-		packet = &t->packets[t->next_free++ % TRIAL_PACKETS];
-	while (packet->queued);
-	*packet = (struct packet){ .serial = ++t->serial, .class = class, .flow = flow,
-				       .queued = true };
-	t->queued++;
-
-	dynprio_node_init(&packet->node, len, t->now);
-	dynprio_arrive(&t->sched, len, t->now);
-	dynprio_push(&t->sched, cl, dynprio_flow_of(&t->sched, cl, hash, &ends, t->now),
-		     &packet->node, hash);
-	return packet;
+	t->cfg.limit = limit;
+	dynprio_sched_configure(&t->sched, &t->cfg, TRIAL_MTU, t->now);
+	t->watcher = watcher;
+	t->data = data;
 }
 
-static inline struct packet *trial_leave(struct trial *t, struct dynprio_node *node,
-					   const struct dynprio_pick *pick)
+static inline void trial_leave(struct trial *t, struct rig_packet *packet)
 {
-	struct packet *packet = container_of(node, struct packet, node);
-
-	KUNIT_ASSERT_NOT_NULL(t->test, node);
-	KUNIT_ASSERT_TRUE_MSG(t->test, packet->queued, "a packet left twice");
-	KUNIT_ASSERT_PTR_EQ(t->test, pick->cl, &t->classes[packet->class]);
-	packet->queued = false;
+	KUNIT_ASSERT_TRUE_MSG(t->test, t->is_queued[packet - t->packets], "a packet left twice");
+	t->is_queued[packet - t->packets] = false;
 	t->queued--;
-	return packet;
+	if (t->watcher)
+		t->watcher(t, packet, t->data);
+}
+
+/* There must be fewer than TRIAL_PACKETS queued. */
+static inline void trial_push(struct trial *t, u32 class, u32 flow, u32 len)
+{
+	u32 hash = hsiphash_1u32(flow, &t->sched.key), at;
+	struct dynprio_node *node;
+
+	do
+		at = t->next_free++ % TRIAL_PACKETS;
+	while (t->is_queued[at]);
+	t->is_queued[at] = true;
+	t->queued++;
+	t->packets[at] = (struct rig_packet){
+		.id = ++t->pushed, .class = class, .flow = flow, .ecn = flow % 4,
+		.from = hash % t->hosts[0], .to = (hash >> 16) % t->hosts[1],
+	};
+
+	for (node = rig_enqueue(&t->sched, &t->packets[at], len, t->now); node; node = node->next) {
+		rig_packet_of(node)->verdict = DYNPRIO_DROP_OVERLIMIT;
+		trial_leave(t, rig_packet_of(node));
+	}
 }
 
 /* As the module's dequeue does. Returns NULL if the core will send nothing now. */
-static inline struct packet *trial_pull(struct trial *t)
+static inline struct rig_packet *trial_pull(struct trial *t)
 {
-	struct dynprio_sched *sched = &t->sched;
-	struct dynprio_pick pick;
-	struct dynprio_node *node;
+	struct dynprio_departure dep = { .time_ns = t->now };
+	struct rig_packet *packet;
 
-	if (!sched->backlogged || !dynprio_shaper_open(&sched->shaper, t->now))
+	if (!dynprio_shaper_open(&t->sched.shaper, t->now))
 		return NULL;
-
-	dynprio_pick_class(sched, sched->backlogged, t->now, &pick);
-	node = dynprio_take(sched, &pick, t->now);
-	dynprio_sent(sched, &pick, node->len, node->len, 1, t->now - node->arrival_ns, t->now);
-	return trial_leave(t, node, &pick);
+	while ((packet = rig_dequeue(&t->sched, ~0UL, &dep))) {
+		KUNIT_ASSERT_PTR_EQ(t->test, dep.pick.cl, &t->classes[packet->class]);
+		trial_leave(t, packet);
+		if (dynprio_is_sent(packet->verdict))
+			break;
+	}
+	return packet;
 }
 
 /* Waits as the module's timer does. Some packet must be queued. */
-static inline struct packet *trial_await(struct trial *t)
+static inline struct rig_packet *trial_await(struct trial *t)
 {
-	struct packet *packet;
+	struct rig_packet *packet;
 
 	if (!dynprio_shaper_open(&t->sched.shaper, t->now))
 		t->now = t->sched.shaper.next_ns;
 	packet = trial_pull(t);
 	KUNIT_ASSERT_NOT_NULL_MSG(t->test, packet, "idle with %u packets", t->queued);
 	return packet;
-}
-
-static inline struct packet *trial_evict(struct trial *t)
-{
-	struct dynprio_pick victim;
-
-	return trial_leave(t, dynprio_evict_fattest(&t->sched, &victim), &victim);
 }
 
 #endif

@@ -82,38 +82,38 @@ static void the_longest_prefix_gives_the_weight(struct kunit *test)
 	EXPECT_NEAR(test, share_of(rig, 1), 750, 10);
 }
 
+/* Returns whether a packet was evicted for this one. It must be one of host @payer's. */
+static bool push_at_cost_of(struct rig *rig, u32 payer, u32 len, u32 flow, u32 from, u32 to)
+{
+	rig_push_between(rig, 0, len, flow, from, to);
+	if (rig->evicted)
+		KUNIT_ASSERT_EQ(rig->test, rig_packet_of(rig->evicted)->from, payer);
+	return rig->evicted;
+}
+
 /* Host 2 sends each packet in a new flow, to a new peer, at twice the link's rate. */
 static void a_flood_of_flows_gains_nothing(struct kunit *test)
 {
 	struct rig *rig = with_mode(test, DYNPRIO_MODE_TRIPLE_ISOLATE);
-	u32 queued = 0, got = 0, n;
-	struct dynprio_pick victim;
+	u32 got = 0, evicted = 0, n;
 
+	rig_set(rig, TCA_DYNPRIO_LIMIT, 3003);
 	rig_start(rig);
 	backlog(rig, 1, 1, 100, 0);
 	for (n = 0; n < 6000; n++) {
-		struct rig_packet *sent;
-
-		rig_push_between(rig, 0, RIG_MTU, n, 2, 1000 + 2 * n);
-		rig_push_between(rig, 0, RIG_MTU, n, 2, 1001 + 2 * n);
-		for (queued += 2; queued > 3000; queued--) {
-			sent = container_of(dynprio_evict_fattest(&rig->sched, &victim),
-					    struct rig_packet, node);
-			KUNIT_ASSERT_EQ(test, sent->from, 2);
-		}
+		evicted += push_at_cost_of(rig, 2, RIG_MTU, n, 2, 1000 + 2 * n);
+		evicted += push_at_cost_of(rig, 2, RIG_MTU, n, 2, 1001 + 2 * n);
 		if (n % 100 == 99) {
-			rig_push_between(rig, 0, 1000, n, 3, 101);
+			push_at_cost_of(rig, 2, 1000, n, 3, 101);
 			KUNIT_ASSERT_EQ_MSG(test, rig_pop(rig)->from, 3, "a ping waited");
 		}
-
-		sent = rig_pop(rig);
-		got += sent->from == 1;
-		if (sent->from == 1)
-			rig_push_between(rig, 0, RIG_MTU, 0, 1, 100);
-		else
-			queued--;
+		if (rig_pop(rig)->from == 1) {
+			got++;
+			push_at_cost_of(rig, 2, RIG_MTU, 0, 1, 100);
+		}
 	}
 	EXPECT_NEAR(test, got, 3000, 10);
+	EXPECT_NEAR(test, evicted, 2 * 6000 - 3000 - 3000, 20);
 }
 
 static void a_busy_hosts_sparse_flow_does_not_wait_for_other_hosts(struct kunit *test)

@@ -7,7 +7,6 @@
 #include <linux/moduleparam.h>
 #include <linux/vmalloc.h>
 
-#include "../core/move.h"
 #include "any_config.h"
 
 #define DAY_NS		(86400ULL * NSEC_PER_SEC)
@@ -41,46 +40,48 @@ static u32 any_len(struct trial *t)
 	return trial_extreme(t, 1, trial_below(t, 8) ? TRIAL_MTU : DYNPRIO_MAX_LEN);
 }
 
-static struct packet *push_any(struct trial *t, u32 flows)
+static void push_any(struct trial *t, u32 flows)
 {
-	return trial_push(t, trial_below(t, t->cfg.classes), trial_below(t, flows), any_len(t));
+	trial_push(t, trial_below(t, t->cfg.classes), trial_below(t, flows), any_len(t));
 }
 
-/* Random arrivals, departures, evictions and pauses; then a drain. @left sees every packet. */
-static void exercise(struct trial *t, void (*left)(struct trial *t, struct packet *packet,
-						   bool sent, void *data), void *data)
+/* Random arrivals, departures and pauses, under a random limit; then a drain. */
+static void exercise(struct trial *t, trial_watcher *watcher, void *data)
 {
 	u32 limit = trial_extreme(t, 1, TRIAL_PACKETS - 1), flows = trial_extreme(t, 1, FLOWS);
 	u32 percent_in = 40 + trial_below(t, 55), step;
 	/* Now and then, enough to overflow the table of flows. */
 	u32 steps = trial_below(t, 4) ? 1000 : 8000;
 
+	trial_watch(t, limit, watcher, data);
 	for (step = 0; step < steps; step++) {
 		if (!trial_below(t, 4))
 			t->now += trial_extreme(t, 0, step % 64 ? NSEC_PER_MSEC : DAY_NS);
 		if (!t->queued || trial_below(t, 100) < percent_in)
 			push_any(t, flows);
 		else
-			left(t, trial_await(t), true, data);
-		if (t->queued > limit)
-			left(t, trial_evict(t), false, data);
+			trial_await(t);
+		KUNIT_ASSERT_LE(t->test, t->queued, limit);
 	}
 	while (t->queued)
-		left(t, trial_await(t), true, data);
+		trial_await(t);
 }
 
 struct ledger {
-	u64 sent, bytes, drops, longest_ns;
+	u64 sent, bytes, drops, marks, longest_ns;
 };
 
-static void enter(struct trial *t, struct packet *packet, bool sent, void *data)
+static void enter(struct trial *t, struct rig_packet *packet, void *data)
 {
 	struct ledger *ledger = (struct ledger *)data + packet->class;
 
-	if (!sent) {
+	if (!dynprio_is_sent(packet->verdict)) {
 		ledger->drops++;
 		return;
 	}
+	if (packet->verdict == DYNPRIO_MARK)
+		KUNIT_ASSERT_TRUE(t->test, t->cfg.ecn && packet->ecn);
+	ledger->marks += packet->verdict == DYNPRIO_MARK;
 	ledger->sent++;
 	ledger->bytes += packet->node.len;
 	ledger->longest_ns = max(ledger->longest_ns, t->now - packet->node.arrival_ns);
@@ -95,7 +96,7 @@ static void conserves(struct trial *t)
 	u32 i;
 
 	exercise(t, enter, ledger);
-	KUNIT_ASSERT_EQ(test, t->sched.backlogged, 0);
+	KUNIT_ASSERT_EQ(test, t->sched.backlogged + t->sched.packets + t->sched.memory, 0);
 	if (t->cfg.flows) {
 		KUNIT_ASSERT_EQ(test, t->table.flows.active + t->table.hosts.active, 0);
 		KUNIT_ASSERT_NULL(test, memchr_inv(t->table.end_count, 0,
@@ -109,6 +110,7 @@ static void conserves(struct trial *t)
 		KUNIT_ASSERT_EQ(test, class.sent_packets, ledger[i].sent);
 		KUNIT_ASSERT_EQ(test, class.sent_bytes, ledger[i].bytes);
 		KUNIT_ASSERT_EQ(test, class.drops, ledger[i].drops);
+		KUNIT_ASSERT_EQ(test, class.marks, ledger[i].marks);
 		KUNIT_ASSERT_EQ(test, class.backlog_packets + class.backlog_bytes, 0);
 		KUNIT_ASSERT_EQ(test, class.delay.max_us, longest_us);
 		KUNIT_ASSERT_LE(test, class.delay.mean_us, class.delay.max_us);
@@ -125,14 +127,14 @@ static void no_packet_is_lost_or_doubled(struct kunit *test)
 	for_any(test, trial_wish_anything, conserves);
 }
 
-static void follow(struct trial *t, struct packet *packet, bool sent, void *data)
+static void follow(struct trial *t, struct rig_packet *packet, void *data)
 {
 	u64 *last = (u64 *)data + packet->class * FLOWS + packet->flow;
 
-	if (!sent)
+	if (!dynprio_is_sent(packet->verdict))
 		return;
-	KUNIT_ASSERT_GT_MSG(t->test, packet->serial, *last, "a flow was reordered");
-	*last = packet->serial;
+	KUNIT_ASSERT_GT_MSG(t->test, packet->id, *last, "a flow was reordered");
+	*last = packet->id;
 }
 
 static void wish_inorder(struct trial *t)
@@ -163,7 +165,6 @@ static void moves_in_order(struct trial *t)
 	size_t size = dynprio_move_size(&t->sched);
 	struct dynprio_move *move = kunit_kmalloc(t->test, size, GFP_KERNEL);
 	u32 classes = trial_extreme(t, 1, DYNPRIO_MAX_CLASSES), flows = trial_extreme(t, 1, FLOWS);
-	struct packet newcomer = { .class = trial_below(t, t->cfg.classes) };
 	u64 arrival_ns = 0;
 	u32 class, i;
 
@@ -172,24 +173,21 @@ static void moves_in_order(struct trial *t)
 		t->now += trial_below(t, 2);
 		push_any(t, flows);
 		if (!trial_below(t, 8))
-			follow(t, trial_await(t), true, last);
+			follow(t, trial_await(t), last);
 	}
 	dynprio_move_start(move, &t->sched, classes);
 	KUNIT_ASSERT_EQ(t->test, t->sched.backlogged, 0);
-	newcomer.serial = ++t->serial;
-	dynprio_node_init(&newcomer.node, 1, t->now);
-	dynprio_move_add(move, &newcomer.node, min(newcomer.class, classes - 1));
+	trial_push(t, trial_below(t, min(t->cfg.classes, classes)), 0, 1);
 
 	for (i = 0; !dynprio_move_is_done(move); i++) {
-		struct packet *packet = container_of(dynprio_move_next(move, &class),
-						     struct packet, node);
+		struct rig_packet *packet = rig_packet_of(dynprio_move_next(move, &class));
 
 		KUNIT_ASSERT_EQ(t->test, class, min(packet->class, classes - 1));
 		KUNIT_ASSERT_GE(t->test, packet->node.arrival_ns, arrival_ns);
 		arrival_ns = packet->node.arrival_ns;
-		follow(t, packet, true, last);
+		follow(t, packet, last);
 	}
-	KUNIT_ASSERT_EQ(t->test, i, t->queued + 1);
+	KUNIT_ASSERT_EQ(t->test, i, t->queued);
 	kunit_kfree(t->test, move);
 	kunit_kfree(t->test, last);
 }
@@ -241,12 +239,12 @@ struct bucket {
 	u32 last_len;
 };
 
-static void pour(struct trial *t, struct packet *packet, bool sent, void *data)
+static void pour(struct trial *t, struct rig_packet *packet, void *data)
 {
 	u128 rate = t->cfg.rate + t->cfg.rate / 10000 + 1;
 	struct bucket *bucket = data;
 
-	if (!sent || !t->cfg.rate)
+	if (!dynprio_is_sent(packet->verdict) || !t->cfg.rate)
 		return;
 	bucket->level += (u128)bucket->last_len * NSEC_PER_SEC;
 	bucket->level -= min_t(u128, bucket->level, rate * (t->now - bucket->last_ns));
@@ -259,18 +257,18 @@ static void pour(struct trial *t, struct packet *packet, bool sent, void *data)
 static void keeps_to_the_rate(struct trial *t)
 {
 	struct bucket bucket = {};
-	struct packet *packet;
 	u32 step;
 
+	trial_watch(t, TRIAL_PACKETS - 1, pour, &bucket);
 	for (step = 0; step < 1000; step++) {
 		u64 arrival_ns = t->now + trial_extreme(t, 0, step % 64 ? 10000 : NSEC_PER_SEC);
 
 		while (t->queued && t->sched.shaper.next_ns <= arrival_ns)
-			pour(t, trial_await(t), true, &bucket);
+			trial_await(t);
 		t->now = arrival_ns;
 		push_any(t, FLOWS);
-		while ((packet = trial_pull(t)))
-			pour(t, packet, true, &bucket);
+		while (trial_pull(t))
+			;
 	}
 }
 
@@ -362,15 +360,16 @@ static void passes_best_effort(struct trial *t)
 		trial_push(t, class, 0, TRIAL_MTU);
 		KUNIT_ASSERT_EQ(t->test, trial_await(t)->class, class);
 		while (gap--) {
-			struct dynprio_pick pick = { .cl = &t->classes[rest] };
+			struct dynprio_departure dep = {};
 
 			if (!child) {
 				trial_await(t);
 				continue;
 			}
 			t->now = max(t->now, t->sched.shaper.next_ns);
-			dynprio_sent(&t->sched, &pick, TRIAL_MTU, TRIAL_MTU, 1,
-				     t->now - dynprio_child_take(&t->sched, pick.cl), t->now);
+			dep.time_ns = t->now;
+			KUNIT_ASSERT_NULL(t->test, rig_dequeue(&t->sched, ~0UL, &dep));
+			dynprio_child_gave(&t->sched, &dep, TRIAL_MTU, TRIAL_MTU, 1);
 		}
 	}
 	kunit_kfree(t->test, child);

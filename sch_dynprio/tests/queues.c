@@ -94,11 +94,9 @@ static void a_thousand_flows_never_share(struct kunit *test)
 	u32 trial, n;
 
 	for (trial = 0; trial < 20; trial++) {
-		for (n = 0; n < 1000; n++) {
-			struct rig_packet *packet = rig_push(rig, 0, 1000, trial * 1000 + n);
-
-			KUNIT_ASSERT_PTR_EQ(test, packet->queue->queue.head, &packet->node);
-		}
+		for (n = 0; n < 1000; n++)
+			rig_push(rig, 0, 1000, trial * 1000 + n);
+		KUNIT_ASSERT_EQ(test, rig->sched.table->flows.active, 1000);
 		for (n = 0; n < 1000; n++)
 			rig_pop(rig);
 	}
@@ -125,17 +123,16 @@ static void pausing_buys_no_second_boost(struct kunit *test)
 static void eviction_finds_a_fat_flow_that_has_gone_quiet(struct kunit *test)
 {
 	struct rig *rig = one_class(test, true, 0);
-	struct dynprio_pick victim;
 	u32 n;
 
+	rig_set(rig, TCA_DYNPRIO_LIMIT, 200);
+	rig_start(rig);
 	for (n = 0; n < 200; n++)
 		rig_push(rig, 0, 1000, n % 2);
 	for (n = 0; n < 150; n++) {
-		struct dynprio_node *node;
-
 		rig_push(rig, 0, 1000, 1000 + n);
-		node = dynprio_evict_fattest(&rig->sched, &victim);
-		KUNIT_ASSERT_LT(test, container_of(node, struct rig_packet, node)->flow, 2);
+		KUNIT_ASSERT_NOT_NULL(test, rig->evicted);
+		KUNIT_ASSERT_LT(test, rig_packet_of(rig->evicted)->flow, 2);
 	}
 }
 

@@ -25,6 +25,7 @@ struct rig *rig_new(struct kunit *test)
 	rig->sched.classes = rig->classes;
 	rig_set(rig, TCA_DYNPRIO_FLOWS, false);
 	rig_set(rig, TCA_DYNPRIO_SHORT, 0);
+	rig_set(rig, TCA_DYNPRIO_LIMIT, DYNPRIO_MAX_LIMIT);
 	return rig;
 }
 
@@ -70,42 +71,99 @@ void rig_start(struct rig *rig)
 		dynprio_sched_attach(&rig->sched, cfg, rig->classes,
 				     zeroed(rig->test, dynprio_table_size(cfg)));
 	dynprio_sched_configure(&rig->sched, cfg, RIG_MTU, rig->now);
+	if (!rig->signals)
+		rig_silence(&rig->sched);
 }
 
-/* Hosts are numbered; see rig_address(). */
-struct rig_packet *rig_push_between(struct rig *rig, u32 class, u32 len, u32 flow, u32 from, u32 to)
+/* For the tests of order and shares, whose traffic stands and cannot slow down. */
+void rig_silence(struct dynprio_sched *sched)
+{
+	u32 i;
+
+	for (i = 0; sched->table && i < sched->cfg.classes; i++)
+		sched->classes[i].hosts->target_ns = U64_MAX;
+}
+
+static u32 packet_size(struct dynprio_node *node)
+{
+	return node->len;
+}
+
+static u32 one(struct dynprio_node *node)
+{
+	return 1;
+}
+
+static void packet_ends(struct dynprio_sched *sched, struct dynprio_node *node,
+			struct dynprio_ends *ends)
+{
+	rig_address(ends->address[DYNPRIO_SOURCE], rig_packet_of(node)->from);
+	rig_address(ends->address[DYNPRIO_DESTINATION], rig_packet_of(node)->to);
+}
+
+static bool packet_tcp(struct dynprio_node *node, struct dynprio_tcp *tcp,
+		       u8 buf[DYNPRIO_MAX_TCP_HEADER])
+{
+	if (rig_packet_of(node)->tcp)
+		*tcp = *rig_packet_of(node)->tcp;
+	return rig_packet_of(node)->tcp;
+}
+
+const struct dynprio_packet_ops rig_packet_ops = {
+	.truesize	= one,
+	.size		= packet_size,
+	.segs		= one,
+	.read_ends	= packet_ends,
+	.find_tcp	= packet_tcp,
+};
+
+/* Returns the list of packets that were evicted for it. */
+struct dynprio_node *rig_enqueue(struct dynprio_sched *sched, struct rig_packet *packet, u32 len,
+				 u64 now)
+{
+	const struct dynprio_arrival arrival = {
+		.node = &packet->node,
+		.cl = &sched->classes[packet->class],
+		.time_ns = now,
+		.len = len,
+		.hash = hsiphash_3u32(packet->flow, packet->from, packet->to, &sched->key),
+		.ecn = packet->ecn,
+	};
+
+	return dynprio_sched_enqueue(sched, &rig_packet_ops, &arrival, 0).evicted;
+}
+
+/* Returns the packet that was sent or dropped, with its verdict, or NULL if none was. */
+struct rig_packet *rig_dequeue(struct dynprio_sched *sched, unsigned long eligible,
+			       struct dynprio_departure *dep)
+{
+	enum dynprio_verdict verdict = dynprio_sched_dequeue(sched, &rig_packet_ops, eligible, dep);
+
+	if (verdict == DYNPRIO_NOTHING || verdict == DYNPRIO_ASK_CHILD)
+		return NULL;
+	rig_packet_of(dep->node)->verdict = verdict;
+	return rig_packet_of(dep->node);
+}
+
+struct rig_packet *rig_offer(struct rig *rig, struct rig_packet like, u32 len)
 {
 	struct rig_packet *packet = &rig->packet[rig->pushed % ARRAY_SIZE(rig->packet)];
-	struct dynprio_class *cl = &rig->classes[class];
-	struct dynprio_sched *sched = &rig->sched;
-	u32 hash = hsiphash_3u32(flow, from, to, &sched->key);
-	struct dynprio_ends ends;
 
-	*packet = (struct rig_packet){ .id = rig->pushed++, .class = class, .flow = flow,
-				       .from = from, .to = to };
-	rig_address(ends.address[DYNPRIO_SOURCE], from);
-	rig_address(ends.address[DYNPRIO_DESTINATION], to);
-	dynprio_node_init(&packet->node, len, rig->now);
-	dynprio_arrive(sched, len, rig->now);
-	packet->queue = dynprio_flow_of(sched, cl, hash, &ends, rig->now);
-	dynprio_push(sched, cl, packet->queue, &packet->node, hash);
+	*packet = like;
+	packet->id = rig->pushed++;
+	rig->evicted = rig_enqueue(&rig->sched, packet, len, rig->now);
 	return packet;
 }
 
-/* Sends a packet, first moving the clock on if the shaper is closed. */
+/* The next packet to be sent or dropped. First moves the clock on if the shaper is closed. */
 struct rig_packet *rig_pop(struct rig *rig)
 {
-	struct dynprio_sched *sched = &rig->sched;
-	struct dynprio_node *node;
-	struct dynprio_pick pick;
+	struct dynprio_departure dep = { .time_ns = max(rig->now, rig->sched.shaper.next_ns) };
+	struct rig_packet *packet = rig_dequeue(&rig->sched, ~0UL, &dep);
 
-	KUNIT_ASSERT_NE(rig->test, sched->backlogged, 0);
-	rig->now = max(rig->now, sched->shaper.next_ns);
-	dynprio_pick_class(sched, sched->backlogged, rig->now, &pick);
-	node = dynprio_take(sched, &pick, rig->now);
-	dynprio_sent(sched, &pick, node->len, node->len, 1, rig->now - node->arrival_ns,
-		     rig->now);
-	return container_of(node, struct rig_packet, node);
+	KUNIT_ASSERT_NOT_NULL(rig->test, packet);
+	rig->now = dep.time_ns;
+	return packet;
 }
 
 /* The same sequence in every run. With @below 0, all 32 bits. */

@@ -6,7 +6,8 @@
 #include <kunit/test.h>
 
 #include "../core/config.h"
-#include "../core/sched.h"
+#include "../core/dequeue.h"
+#include "../core/enqueue.h"
 
 #define US	((u64)NSEC_PER_USEC)
 #define MS	((u64)NSEC_PER_MSEC)
@@ -17,7 +18,9 @@ struct rig_packet {
 	u32 id;		/* counts from 0, in order of arrival */
 	u32 class;
 	u32 flow, from, to;
-	struct dynprio_flow *queue;
+	const struct dynprio_tcp *tcp;	/* or NULL */
+	u8 ecn;
+	enum dynprio_verdict verdict;	/* once it has left */
 };
 
 struct rig {
@@ -27,6 +30,8 @@ struct rig {
 	struct dynprio_sched sched;
 	struct dynprio_class classes[DYNPRIO_MAX_CLASSES];
 	u64 now;
+	bool signals;		/* set before rig_start(), to have CoDel and its kin */
+	struct dynprio_node *evicted;	/* by the last push */
 	u32 pushed;
 	u32 random;
 	struct rig_packet packet[16384];	/* used in turn */
@@ -35,22 +40,42 @@ struct rig {
 /* The module's parameters "seed" and "trials", for the property tests. */
 extern unsigned int rig_seed, rig_trials;
 
-/* Starts from `fifo short off`. Set options, then call rig_start(). */
+extern const struct dynprio_packet_ops rig_packet_ops;
+
+/* Starts from `fifo short off`, with the greatest limit. Set options, then call rig_start(). */
 struct rig *rig_new(struct kunit *test);
 void rig_free(struct rig *rig);
 void rig_set(struct rig *rig, int id, u64 value);
 void rig_set_list(struct rig *rig, int id, u64 unit, const u64 *values, size_t count);
 void rig_start(struct rig *rig);
+void rig_silence(struct dynprio_sched *sched);
 
 /* Each value is multiplied by @unit. */
 #define rig_list(rig, id, unit, ...) \
 	rig_set_list(rig, id, unit, (const u64[]){ __VA_ARGS__ }, \
 		     sizeof((const u64[]){ __VA_ARGS__ }) / sizeof(u64))
 
-struct rig_packet *rig_push_between(struct rig *rig, u32 class, u32 len, u32 flow, u32 from,
-				    u32 to);
+struct dynprio_node *rig_enqueue(struct dynprio_sched *sched, struct rig_packet *packet, u32 len,
+				 u64 now);
+struct rig_packet *rig_dequeue(struct dynprio_sched *sched, unsigned long eligible,
+			       struct dynprio_departure *dep);
+struct rig_packet *rig_offer(struct rig *rig, struct rig_packet like, u32 len);
 struct rig_packet *rig_pop(struct rig *rig);
 u32 rig_random(struct rig *rig, u32 below);
+
+static inline struct rig_packet *rig_packet_of(struct dynprio_node *node)
+{
+	return container_of(node, struct rig_packet, node);
+}
+
+/* Hosts are numbered; see rig_address(). */
+static inline struct rig_packet *rig_push_between(struct rig *rig, u32 class, u32 len, u32 flow,
+						  u32 from, u32 to)
+{
+	struct rig_packet like = { .class = class, .flow = flow, .from = from, .to = to };
+
+	return rig_offer(rig, like, len);
+}
 
 static inline struct rig_packet *rig_push(struct rig *rig, u32 class, u32 len, u32 flow)
 {

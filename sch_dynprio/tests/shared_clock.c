@@ -83,7 +83,6 @@ static void card_free(struct kunit *test, struct card *card)
 static void push(struct card *card, struct queue *queue, u32 class, u32 len, u32 flow)
 {
 	queue->rig->now = card->now;
-	dynprio_hold(&queue->rig->sched, 0);
 	rig_push(queue->rig, class, len, flow);
 }
 
@@ -111,8 +110,8 @@ static void run_queue(struct card *card, struct queue *queue)
 
 	queue->timer_ns = U64_MAX;
 	while (sched->backlogged) {
+		struct dynprio_departure dep = { .time_ns = card->now };
 		struct rig_packet *packet;
-		struct dynprio_pick pick;
 		u64 wait_ns;
 
 		if (dynprio_account_must_ask(account, sched, card->now))
@@ -123,14 +122,9 @@ static void run_queue(struct card *card, struct queue *queue)
 					  rig_random(queue->rig, queue->late_ns + 1);
 			return;
 		}
-		dynprio_pick_class(sched, dynprio_account_ready(account, sched), card->now, &pick);
-		packet = container_of(dynprio_take(sched, &pick, card->now),
-				      struct rig_packet, node);
+		packet = rig_dequeue(sched, account->funded, &dep);
 		wait_ns = card->now - packet->node.arrival_ns;
-		dynprio_release(sched, 0);
-		dynprio_sent(sched, &pick, packet->node.len, packet->node.len, 1, wait_ns,
-			     card->now);
-		dynprio_account_charge(account, pick.cl, packet->node.len);
+		dynprio_account_charge(account, dep.pick.cl, packet->node.len);
 
 		queue->bytes[packet->class] += packet->node.len;
 		if (!packet->flow)

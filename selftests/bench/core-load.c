@@ -10,7 +10,8 @@
 
 #include "../common/seeded.h"
 #include "core/config.h"
-#include "core/sched.h"
+#include "core/dequeue.h"
+#include "core/enqueue.h"
 
 #define LINE		64
 #define QUEUED		650
@@ -19,6 +20,7 @@
 /* As far apart as sk_buffs are. */
 struct packet {
 	struct dynprio_node node;
+	u32 flow;
 } __aligned(256);
 
 static struct dynprio_sched sched __aligned(LINE);
@@ -48,36 +50,55 @@ static void configure(void)
 	dynprio_sched_configure(&sched, &cfg, ETH_FRAME_LEN, 0);
 }
 
+static inline u32 packet_size(struct dynprio_node *node)
+{
+	return ETH_FRAME_LEN;
+}
+
+static inline u32 packet_segs(struct dynprio_node *node)
+{
+	return 1;
+}
+
+static void packet_ends(struct dynprio_sched *unused, struct dynprio_node *node,
+			struct dynprio_ends *ends)
+{
+	u32 flow = ((struct packet *)node)->flow;
+
+	dynprio_address_from_ipv4(ends->address[DYNPRIO_SOURCE], flow % hosts);
+	dynprio_address_from_ipv4(ends->address[DYNPRIO_DESTINATION], hosts + flow);
+}
+
+static const struct dynprio_packet_ops packet_ops = {
+	.truesize	= packet_size,
+	.size		= packet_size,
+	.segs		= packet_segs,
+	.read_ends	= packet_ends,
+};
+
 static void enqueue(struct dynprio_node *node, u64 now)
 {
-	u32 len = dynprio_wire_len(&sched.cfg, one_in(8) ? 90 : ETH_FRAME_LEN, ETH_HLEN);
-	u32 flow = below(flows), hash = hsiphash_4u32(flow, 0, 0, 0, &sched.key);
-	struct dynprio_class *cl = &sched.classes[BEST_EFFORT];
-	struct dynprio_pick victim;
-	struct dynprio_ends ends;
+	struct dynprio_arrival arrival = {
+		.node = node,
+		.cl = &sched.classes[BEST_EFFORT],
+		.time_ns = now,
+		.len = dynprio_wire_len(&sched.cfg, one_in(8) ? 90 : ETH_FRAME_LEN, ETH_HLEN),
+	};
+	u32 flow = below(flows);
 
-	dynprio_address_from_ipv4(ends.address[DYNPRIO_SOURCE], flow % hosts);
-	dynprio_address_from_ipv4(ends.address[DYNPRIO_DESTINATION], hosts + flow);
-	dynprio_arrive(&sched, len, now);
-	if (dynprio_refuse(&sched, cl, len, len, 0))
-		abort();
-	dynprio_node_init(node, len, now);
-	dynprio_hold(&sched, len);
-	dynprio_push(&sched, cl, dynprio_flow_of(&sched, cl, hash, &ends, now), node, hash);
-	if (dynprio_evict(&sched, 0, &victim))
+	((struct packet *)node)->flow = flow;
+	arrival.hash = hsiphash_4u32(flow, 0, 0, 0, &sched.key);
+	if (dynprio_sched_enqueue(&sched, &packet_ops, &arrival, 0).evicted)
 		abort();
 }
 
+/* A packet that is dropped comes back like any other, so the queue stays as long. */
 static struct dynprio_node *dequeue(u64 now)
 {
-	struct dynprio_node *node;
-	struct dynprio_pick pick;
+	struct dynprio_departure dep = { .time_ns = now };
 
-	dynprio_pick_class(&sched, sched.backlogged, now, &pick);
-	node = dynprio_take(&sched, &pick, now);
-	dynprio_release(&sched, node->len);
-	dynprio_sent(&sched, &pick, node->len, node->len, 1, now - node->arrival_ns, now);
-	return node;
+	dynprio_sched_dequeue(&sched, &packet_ops, ~0UL, &dep);
+	return dep.node;
 }
 
 int main(int argc, char **argv)

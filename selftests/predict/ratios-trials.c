@@ -37,11 +37,12 @@ struct trial {
 	double gap_ns[DYNPRIO_MAX_CLASSES], next_ns[DYNPRIO_MAX_CLASSES];
 };
 
-static void left_queue(void *context, const struct sim_arrival *packet, enum sim_fate fate, u64 now)
+static void left_queue(void *context, const struct sim_arrival *packet,
+		       enum dynprio_verdict verdict, u64 now)
 {
 	struct trial *trial = context;
 
-	if (packet->tag && fate == SIM_SENT) {
+	if (packet->tag && dynprio_is_sent(verdict)) {
 		trial->sum_ns[packet->class] += now - packet->time_ns;
 		trial->sent[packet->class]++;
 	}
@@ -139,6 +140,7 @@ static int run(const struct cli_args *args)
 		trial.burst_ns = NSEC_PER_USEC * cli_number("--burst", args->value[BURST] ?: "0",
 							    UNIT_TIME, 0, DYNPRIO_MAX_TIME_US);
 		trial.sim = sim_new(&cfg, left_queue, &trial);
+		sim_without_signals(trial.sim);
 		if (args->value[BEFORE]) {
 			set_loads(&trial, args->value[BEFORE]);
 			play(&trial, BEFORE_PACKETS, false);

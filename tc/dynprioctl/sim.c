@@ -3,6 +3,8 @@
 #include <stdlib.h>
 
 #include "cli.h"
+#include "core/dequeue.h"
+#include "core/enqueue.h"
 #include "sim.h"
 
 #define BLOCK_PACKETS	1024
@@ -21,16 +23,50 @@ struct sim_block {
 	struct sim_packet packet[BLOCK_PACKETS];
 };
 
-/* What `memlimit` counts, roughly: drivers differ. */
-static u32 truesize(u32 size)
+static struct sim_arrival *arrival_of(struct dynprio_node *node)
 {
-	return (1U << fls64(min_t(u32, size, DYNPRIO_MAX_LEN) + SKB_EXTRA - 1)) + SKB_STRUCT;
+	return &((struct sim_packet *)node)->arrival;
 }
 
-static struct sim_packet *packet_of(void *node)
+static inline u32 packet_size(struct dynprio_node *node)
 {
-	return node;
+	return arrival_of(node)->size;
 }
+
+/* What `memlimit` counts, roughly: drivers differ. */
+static inline u32 packet_truesize(struct dynprio_node *node)
+{
+	u32 size = min_t(u32, packet_size(node), DYNPRIO_MAX_LEN);
+
+	return (1U << fls64(size + SKB_EXTRA - 1)) + SKB_STRUCT;
+}
+
+static inline u32 packet_segs(struct dynprio_node *node)
+{
+	return 1;
+}
+
+static void packet_ends(struct dynprio_sched *sched, struct dynprio_node *node,
+			struct dynprio_ends *ends)
+{
+	*ends = arrival_of(node)->ends ? *arrival_of(node)->ends : (struct dynprio_ends){};
+}
+
+static bool packet_tcp(struct dynprio_node *node, struct dynprio_tcp *tcp,
+		       u8 buf[DYNPRIO_MAX_TCP_HEADER])
+{
+	if (arrival_of(node)->tcp)
+		*tcp = *arrival_of(node)->tcp;
+	return arrival_of(node)->tcp;
+}
+
+static const struct dynprio_packet_ops packet_ops = {
+	.truesize	= packet_truesize,
+	.size		= packet_size,
+	.segs		= packet_segs,
+	.read_ends	= packet_ends,
+	.find_tcp	= packet_tcp,
+};
 
 struct sim *sim_new(const struct dynprio_config *cfg, sim_callback *callback, void *context)
 {
@@ -49,6 +85,15 @@ struct sim *sim_new(const struct dynprio_config *cfg, sim_callback *callback, vo
 	sim->callback = callback;
 	sim->context = context;
 	return sim;
+}
+
+void sim_without_signals(struct sim *sim)
+{
+	u32 i;
+
+	for (i = 0; sim->sched.table && i < sim->sched.cfg.classes; i++)
+		sim->sched.classes[i].hosts->target_ns = U64_MAX;
+	sim->sched.l4s_mask = 0;
 }
 
 void sim_free(struct sim *sim)
@@ -70,7 +115,7 @@ static void recycle(struct sim *sim, struct dynprio_node *node)
 	sim->spare = node;
 }
 
-static struct dynprio_node *hold(struct sim *sim, const struct sim_arrival *arrival)
+static struct dynprio_node *new_packet(struct sim *sim, const struct sim_arrival *arrival)
 {
 	struct dynprio_node *node;
 	u32 i;
@@ -85,79 +130,60 @@ static struct dynprio_node *hold(struct sim *sim, const struct sim_arrival *arri
 	}
 	node = sim->spare;
 	sim->spare = node->next;
-	packet_of(node)->arrival = *arrival;
-	dynprio_node_init(node, arrival->len, arrival->time_ns);
-	dynprio_hold(&sim->sched, truesize(arrival->size));
+	*arrival_of(node) = *arrival;
 	return node;
 }
 
-static void release(struct sim *sim, struct dynprio_node *node, enum sim_fate fate)
+static void leave(struct sim *sim, struct dynprio_node *node, enum dynprio_verdict verdict)
 {
-	const struct sim_arrival *arrival = &packet_of(node)->arrival;
-
-	dynprio_release(&sim->sched, truesize(arrival->size));
 	if (sim->callback)
-		sim->callback(sim->context, arrival, fate, sim->now);
+		sim->callback(sim->context, arrival_of(node), verdict, sim->now);
 	recycle(sim, node);
 }
 
 void sim_enqueue(struct sim *sim, const struct sim_arrival *packet)
 {
-	struct dynprio_sched *sched = &sim->sched;
-	struct dynprio_class *cl = &sched->classes[packet->class];
-	/* Callers number their flows, and the core wants the high bits mixed. */
-	u32 hash = packet->hash * 0x9e3779b1;
-	static const struct dynprio_ends one_pair;
-	struct dynprio_pick victim;
-	struct dynprio_flow *flow;
+	const struct dynprio_arrival arrival = {
+		.node = new_packet(sim, packet),
+		.cl = &sim->sched.classes[packet->class],
+		.time_ns = packet->time_ns,
+		.len = packet->len,
+		/* Callers number their flows, and the core wants the high bits mixed. */
+		.hash = packet->hash * 0x9e3779b1,
+		.ecn = packet->ecn,
+	};
+	struct dynprio_overflow overflow;
 	struct dynprio_node *node;
 
 	sim->now = packet->time_ns;
-	dynprio_arrive(sched, packet->len, sim->now);
-	if (dynprio_refuse(sched, cl, packet->len, truesize(packet->size), 0)) {
-		if (sim->callback)
-			sim->callback(sim->context, packet, SIM_OVER_LIMIT, sim->now);
-		return;
+	overflow = dynprio_sched_enqueue(&sim->sched, &packet_ops, &arrival, 0);
+	if (overflow.refused)
+		leave(sim, arrival.node, DYNPRIO_DROP_OVERLIMIT);
+	while ((node = overflow.evicted)) {
+		overflow.evicted = node->next;
+		leave(sim, node, DYNPRIO_DROP_OVERLIMIT);
 	}
-
-	flow = dynprio_flow_of(sched, cl, hash, packet->ends ?: &one_pair, sim->now);
-	dynprio_push(sched, cl, flow, hold(sim, packet), hash);
-	if (sched->cfg.ack_filter && flow && packet->tcp)
-		dynprio_acks_filter(sched->table, flow, packet->tcp,
-				    sched->cfg.ack_filter == DYNPRIO_ACK_FILTER_AGGRESSIVE);
-	while ((node = dynprio_evict(sched, 0, &victim)))
-		release(sim, node, SIM_OVER_LIMIT);
 }
 
 u32 sim_dequeue(struct sim *sim, u64 now)
 {
-	struct dynprio_sched *sched = &sim->sched;
+	struct dynprio_departure dep = { .time_ns = now };
 
 	sim->now = now;
-	while (sched->backlogged) {
-		struct dynprio_pick pick;
-		struct dynprio_node *node;
-		u64 wait_ns;
+	while (sim->sched.backlogged) {
+		enum dynprio_verdict verdict =
+			dynprio_sched_dequeue(&sim->sched, &packet_ops, ~0UL, &dep);
 		u32 len;
 
-		dynprio_pick_class(sched, sched->backlogged, now, &pick);
-		node = dynprio_take(sched, &pick, now);
-		while (unlikely(node->redundant)) {
-			pick.cl->ack_drops++;
-			dynprio_dropped(sched, pick.cl, node->len);
-			release(sim, node, SIM_ACK_FILTERED);
-			node = dynprio_flow_take(sched, pick.cl, pick.flow, now);
+		/* The module would pause here, and go on at once. */
+		if (verdict == DYNPRIO_NOTHING) {
+			dep.drops = 0;
+			continue;
 		}
-		wait_ns = now - node->arrival_ns;
-		len = node->len;
-		if (likely(!dynprio_is_late(sched, pick.cl, 1, wait_ns))) {
-			dynprio_sent(sched, &pick, len, packet_of(node)->arrival.size, 1, wait_ns,
-				     now);
-			release(sim, node, SIM_SENT);
+		len = dep.node->len;
+		leave(sim, dep.node, verdict);
+		if (dynprio_is_sent(verdict))
 			return len;
-		}
-		dynprio_dropped(sched, pick.cl, len);
-		release(sim, node, SIM_LATE);
 	}
 	return 0;
 }

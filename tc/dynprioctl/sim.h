@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The qdisc in user space: its own core, driven as enqueue.c and dequeue.c
- * drive it, by a timer that is never late. CoDel is left out, since recorded
- * or drawn traffic cannot slow down when told to.
+ * The qdisc in user space: its own core, driven by a timer that is never late.
  *
  * Memory follows the backlog, never the number of packets offered.
  */
@@ -18,21 +16,15 @@ struct sim_arrival {
 	u32 size;	/* as the statistics count it */
 	u32 hash;	/* of its flow */
 	u32 class;	/* from 0 */
+	u8 ecn;		/* its ECN bits; 0 if it cannot be marked */
 	/* Read only as it arrives. Either may be NULL. */
 	const struct dynprio_ends *ends;
 	const struct dynprio_tcp *tcp;
 };
 
-enum sim_fate {
-	SIM_SENT,
-	SIM_OVER_LIMIT,
-	SIM_ACK_FILTERED,
-	SIM_LATE,	/* dropped by `late drop` */
-};
-
-/* Called once for each packet, when it leaves the queue at @now. */
-typedef void sim_callback(void *context, const struct sim_arrival *packet, enum sim_fate fate,
-			  u64 now);
+/* Called once for each packet, when it is sent or dropped at @now. */
+typedef void sim_callback(void *context, const struct sim_arrival *packet,
+			  enum dynprio_verdict verdict, u64 now);
 
 struct sim {
 	struct dynprio_sched sched;	/* for dynprio_class_report() and the like */
@@ -47,6 +39,8 @@ struct sim {
 /* The clock starts at 0. @callback may be NULL. */
 struct sim *sim_new(const struct dynprio_config *cfg, sim_callback *callback, void *context);
 void sim_free(struct sim *sim);
+/* Turns CoDel and its kin off, for a question about the queue that queueing theory describes. */
+void sim_without_signals(struct sim *sim);
 
 /* Sends what the shaper lets go until the packet's time, then offers the packet. */
 void sim_arrive(struct sim *sim, const struct sim_arrival *packet);

@@ -84,11 +84,14 @@ struct sim *question_new_sim(const struct question *q, double rate, sim_callback
 			  void *context)
 {
 	struct dynprio_config cfg = q->cfg;
+	struct sim *sim;
 
 	cfg.rate = fmin(rate, DYNPRIO_MAX_RATE);
 	if (!q->has_limit)
 		cfg.limit = DYNPRIO_MAX_LIMIT;
 	if (!cfg.memlimit)
 		cfg.memlimit = U32_MAX;
-	return sim_new(&cfg, callback, context);
+	sim = sim_new(&cfg, callback, context);
+	sim_without_signals(sim);
+	return sim;
 }

@@ -140,13 +140,14 @@ static u32 channel_of(const struct run *run, union message message)
 	return run->q->network.route[message.route].channel[message.hop];
 }
 
-static void left_queue(void *context, const struct sim_arrival *packet, enum sim_fate fate, u64 now)
+static void left_queue(void *context, const struct sim_arrival *packet,
+		       enum dynprio_verdict verdict, u64 now)
 {
 	union message message = { packet->tag };
 	struct run *run = context;
 	u32 channel = channel_of(run, message);
 
-	if (fate != SIM_SENT) {
+	if (!dynprio_is_sent(verdict)) {
 		batches_now(&run->batches, channel)->lost++;
 		batches_now(&run->batches, ROW_ALL)->lost++;
 		return;

@@ -96,7 +96,8 @@ union message {
 };
 
 /* The core's clock counts quanta. */
-static void left_queue(void *context, const struct sim_arrival *packet, enum sim_fate fate, u64 now)
+static void left_queue(void *context, const struct sim_arrival *packet,
+		       enum dynprio_verdict verdict, u64 now)
 {
 	union message *message = context;
 

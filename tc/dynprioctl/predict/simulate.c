@@ -50,12 +50,13 @@ static void deliver(struct run *run, const struct job *job)
 	batches_sent(&run->batches, ROW_ALL, job->wait_ns);
 }
 
-static void left_queue(void *context, const struct sim_arrival *packet, enum sim_fate fate, u64 now)
+static void left_queue(void *context, const struct sim_arrival *packet,
+		       enum dynprio_verdict verdict, u64 now)
 {
 	union tag tag = { packet->tag };
 	struct run *run = context;
 
-	if (fate == SIM_SENT)
+	if (dynprio_is_sent(verdict))
 		run->taken = (struct job){ packet->class, (s64)(now - packet->time_ns),
 					   tag.service_ns };
 	else

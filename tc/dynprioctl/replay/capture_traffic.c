@@ -52,14 +52,15 @@ void capture_traffic_free(struct capture_traffic *traffic)
 }
 
 /* mean_wait_ns holds a sum until the end. */
-static void count(void *context, const struct sim_arrival *packet, enum sim_fate fate, u64 now)
+static void count(void *context, const struct sim_arrival *packet,
+		  enum dynprio_verdict verdict, u64 now)
 {
 	struct capture_class *class = (struct capture_class *)context + packet->class;
 
 	class->packets++;
 	class->len_sum += packet->len;
 	class->len_square_sum += (double)packet->len * packet->len;
-	if (fate == SIM_SENT)
+	if (dynprio_is_sent(verdict))
 		class->mean_wait_ns += now - packet->time_ns;
 	else
 		class->drops++;
@@ -74,6 +75,7 @@ void capture_traffic_replay(struct capture_traffic *traffic, const struct dynpri
 	u32 got, i;
 
 	memset(classes, 0, cfg->classes * sizeof(*classes));
+	sim_without_signals(sim);
 	feed_init(&feed, sim, traffic->mtu);
 	traffic->replays++;
 	rewind(traffic->spool);

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include "core/enqueue.h"
 #include "core/presets.h"
 #include "dynprioctl/cli.h"
 #include "feed.h"
@@ -54,6 +55,7 @@ void feed_packet(const struct feed *feed, const struct capture_packet *packet, u
 		.tag = tag,
 		.hash = frame->hash,
 		.class = feed_class(feed, frame),
+		.ecn = frame->ecn,
 		.ends = &frame->ends,
 		.tcp = frame->tcp.header ? &frame->tcp : NULL,
 	};

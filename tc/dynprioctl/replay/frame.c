@@ -348,6 +348,9 @@ void frame_parse(enum frame_link kind, const u8 *data, u32 captured, u32 len, st
 			frame->dscp = is_neighbour_discovery(&r, at) ? DYNPRIO_DSCP_CONTROL :
 								       get(&r, at, 2) >> 6 & 0x3f;
 		}
+		/* The kernel marks only its network header. */
+		if (frame->ip_offset == frame->link_header)
+			frame->ecn = get(&r, at + 1, 1) >> (type == ETH_P_IP ? 0 : 4) & 3;
 	} else {
 		frame->hash = stir(type) >> 32;
 		if (type == ETH_P_ARP && at + ARP_HLEN <= len)

@@ -27,6 +27,7 @@ struct frame {
 	struct dynprio_ends ends;
 	struct dynprio_tcp tcp;	/* points into the data; set only for the ACK filter */
 	u8 dscp;
+	u8 ecn;			/* 0 if the qdisc could not mark it */
 	u8 priority;		/* the skb->priority that forwarding would give it */
 	bool clipped;		/* the snap length hid part of its class or flow */
 };

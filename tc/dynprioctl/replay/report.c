@@ -63,7 +63,7 @@ static void print_row(FILE *out, const char *class, const char *name, const stru
 		class, name, tally->sent_packets, tally->drops, tally->late);
 	for (i = 0; i < ARRAY_SIZE(wait_ns); i++)
 		fprintf(out, " %7s", tally->sent_packets ? report_wait_text(wait_ns[i]).s : "-");
-	fputc('\n', out);
+	fprintf(out, " %7llu\n", tally->marks);
 }
 
 void report_text(FILE *out, const struct replay *replay)
@@ -76,8 +76,8 @@ void report_text(FILE *out, const struct replay *replay)
 	print_trial(out, first, span_ns);
 	print_trial(out, second, span_ns);
 
-	fprintf(out, "\n%-5s  %-7s %10s %9s %9s %7s %7s %7s %7s\n",
-		"class", "qdisc", "packets", "drops", "late", "mean", "p50", "p99", "max");
+	fprintf(out, "\n%-5s  %-7s %10s %9s %9s %7s %7s %7s %7s %7s\n",
+		"class", "qdisc", "packets", "drops", "late", "mean", "p50", "p99", "max", "marks");
 	for (i = 0; i < replay->classes; i++) {
 		char class[16];
 
@@ -109,6 +109,7 @@ static void put_tally(struct json *json, const struct tally *tally)
 	json_uint(json, "sent_packets", tally->sent_packets);
 	json_uint(json, "sent_bytes", tally->sent_bytes);
 	json_uint(json, "drops", tally->drops);
+	json_uint(json, "marks", tally->marks);
 	json_uint(json, "late", tally->late);
 	put_wait(json, "mean_delay_us", tally_mean_ns(tally));
 	put_wait(json, "p50_delay_us", tally_percentile_ns(tally, 50));

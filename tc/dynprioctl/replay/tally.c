@@ -8,6 +8,7 @@ void tally_add(struct tally *to, const struct tally *from)
 	to->sent_packets += from->sent_packets;
 	to->sent_bytes += from->sent_bytes;
 	to->drops += from->drops;
+	to->marks += from->marks;
 	to->late += from->late;
 	to->sum_ns += from->sum_ns;
 	to->max_ns = max_t(u64, to->max_ns, from->max_ns);

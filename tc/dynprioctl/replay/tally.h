@@ -16,6 +16,7 @@ struct tally {
 	u64 sent_packets;
 	u64 sent_bytes;
 	u64 drops;
+	u64 marks;
 	u64 late;
 	u64 max_ns;
 	double sum_ns;

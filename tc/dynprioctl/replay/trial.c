@@ -12,7 +12,8 @@ static u64 deadline_ns(const struct trial *trial, const struct sim_arrival *pack
 	return trial->first->feed.sim->sched.classes[packet->tag].deadline_ns;
 }
 
-static void count(void *context, const struct sim_arrival *packet, enum sim_fate fate, u64 now)
+static void count(void *context, const struct sim_arrival *packet,
+		  enum dynprio_verdict verdict, u64 now)
 {
 	struct trial *trial = context;
 	struct tally *tally = &trial->class[packet->tag];
@@ -21,9 +22,10 @@ static void count(void *context, const struct sim_arrival *packet, enum sim_fate
 	trial->offered_len += packet->len;
 	if (trial->timeline)
 		timeline_at(trial->timeline, packet->time_ns)->len[packet->tag] += packet->len;
-	if (fate == SIM_SENT || fate == SIM_LATE)
+	tally->marks += verdict == DYNPRIO_MARK;
+	if (dynprio_is_sent(verdict) || verdict == DYNPRIO_DROP_LATE)
 		tally->late += wait_ns > deadline_ns(trial, packet);
-	if (fate == SIM_SENT) {
+	if (dynprio_is_sent(verdict)) {
 		trial->sent_len += packet->len;
 		tally_sent(tally, packet->size, wait_ns);
 	} else {

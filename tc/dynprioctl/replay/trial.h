@@ -11,7 +11,7 @@
 #include "timeline.h"
 
 #define REPLAY_TRIALS	2
-#define REPLAY_CAVEAT	"Senders in a replay do not react to delay or loss, so CoDel is left out."
+#define REPLAY_CAVEAT	"Senders in a replay do not slow down for CoDel, so live TCP would lose fewer."
 
 struct trial {
 	/* Given by the caller. */

@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The core's questions about a packet, answered for an sk_buff. */
+#ifndef _DYNPRIO_SKB_OPS_H
+#define _DYNPRIO_SKB_OPS_H
+
+#include "gso.h"
+#include "headers.h"
+
+static inline u32 dynprio_skb_truesize(struct dynprio_node *node)
+{
+	return dynprio_skb(node)->truesize;
+}
+
+static inline u32 dynprio_skb_size(struct dynprio_node *node)
+{
+	return qdisc_pkt_len(dynprio_skb(node));
+}
+
+static inline u32 dynprio_skb_segs(struct dynprio_node *node)
+{
+	return dynprio_segs(dynprio_skb(node));
+}
+
+static inline void dynprio_skb_ends(struct dynprio_sched *sched, struct dynprio_node *node,
+				    struct dynprio_ends *ends)
+{
+	const struct dynprio_qdisc *q = container_of(sched, struct dynprio_qdisc, sched);
+
+	if (!sched->cfg.nat || !dynprio_nat_ends(q->nat, dynprio_skb(node), ends))
+		dynprio_read_ends(dynprio_skb(node), ends);
+}
+
+static inline bool dynprio_skb_tcp(struct dynprio_node *node, struct dynprio_tcp *tcp,
+				   u8 buf[DYNPRIO_MAX_TCP_HEADER])
+{
+	return dynprio_find_tcp(dynprio_skb(node), tcp, buf);
+}
+
+static const struct dynprio_packet_ops dynprio_skb_ops = {
+	.truesize	= dynprio_skb_truesize,
+	.size		= dynprio_skb_size,
+	.segs		= dynprio_skb_segs,
+	.read_ends	= dynprio_skb_ends,
+	.find_tcp	= dynprio_skb_tcp,
+};
+
+#endif
