@@ -2,10 +2,10 @@
 # The parts of the manual that are generated.
 
 .PHONY: waits-page replay-picture pages-picture
-waits-page: test-programs ## measure Documentation/waits.md anew; takes about a quarter of an hour
+waits-page: test-programs ## measure Documentation/theory/waits.md anew; takes about a quarter of an hour
 	scripts/in-guest scripts/manual/measure-waits >.build/waits.kernel
 	scripts/manual/waits-page .build/waits.kernel >.build/waits.md
-	mv .build/waits.md Documentation/waits.md
+	mv .build/waits.md Documentation/theory/waits.md
 
 replay-picture: tools $(BIN)/traffic $(BIN)/mkcapture ## redraw Documentation/replay.svg
 	@scripts/manual/replay-picture

@@ -18,6 +18,15 @@ function literal(text) {
 	return replace(replace(replace(text, "\\", "\\e"), "-", "\\-"), "'", "\\(aq")
 }
 
+# The path of a link's file from the top of the manual, and not from the page that it is on.
+function from_top(file,    folder) {
+	folder = FILENAME
+	sub(/[^\/]*$/, "", folder)
+	file = folder file
+	sub(/[^\/]+\/\.\.\//, "", file)
+	return file
+}
+
 # A link keeps its text, and names its file unless that is part of this man page.
 function without_links(text,    done, link, file) {
 	while (match(text, /\[[^]]*\]\([^)]*\)/)) {
@@ -26,6 +35,8 @@ function without_links(text,    done, link, file) {
 		text = substr(text, RSTART + RLENGTH)
 		file = link[2]
 		sub(/#.*/, "", file)
+		if (file != "")
+			file = from_top(file)
 		done = done link[1] (file == "" || (file in is_source) ? "" : " (" file ")")
 	}
 	return done text

@@ -16,6 +16,7 @@ files() { (cd "$stage" && find . -not -type d | sort); }
 mkdir -p "$stage/usr/src/dynprio-0.0.1" "$stage/etc/systemd/system/x.device.wants"
 touch "$stage/usr/src/dynprio-0.0.1/dkms.conf"
 ln -s nowhere "$stage/etc/systemd/system/x.device.wants/dynprio@x.service"
+install -D -m 644 /dev/null "$stage/opt/dp/share/doc/dynprio/waits.md"
 
 umask 077
 ok "it installs" staged install DKMS=yes
@@ -32,8 +33,10 @@ is "the plugin is beside iproute2's own files for tc" \
 	"$(dpkg -L iproute2 | sed -n 's|/normal.dist$||p' | sed "s|/share/|/lib/$(gcc -dumpmachine)/|")"
 is "and is there under dynprio_mq's name too" "$(readlink "$stage/$(files | grep q_dynprio_mq.so)")" q_dynprio.so
 manual=$stage/opt/dp/share/doc/dynprio
-links=$(grep -ohE '\]\([^)#:]+[)#]' "$manual"/*.md | sed 's/^..//; s/.$//' | sort -u)
+links=$(cd "$manual" && grep -roE --include='*.md' '\]\([^)#:]+[)#]' | sed 's|[^/]*:..||; s/.$//' | sort -u)
 has "the installed manual has links" "$links" install.md
+has "in its folders too" "$links" theory/formulas.md
+ok "a page that has moved is gone from its old place" test ! -e "$manual/waits.md"
 is "and each leads to an installed file" \
 	"$(for link in $links; do [ -e "$manual/$link" ] || echo "$link"; done)" ""
 kernels=$(bash -c '. "$0" && echo "$BUILD_EXCLUSIVE_KERNEL"' "$source/dkms.conf")
@@ -85,6 +88,7 @@ is "and builds without dynprioctl's libraries" \
 touch "$stage/etc/dynprio/eth0.conf"
 ok "it uninstalls" staged uninstall
 is "only the user's file is left" "$(files)" ./etc/dynprio/eth0.conf
+ok "and no folder of the manual" test ! -e "$manual"
 
 ok "the packages build" env DEB_BUILD_OPTIONS=noopt "$TOP/scripts/packaging/deb" "$TMP/deb"
 is "there are two" "$(cd "$TMP/deb" && echo ./*.deb)" \

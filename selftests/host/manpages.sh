@@ -25,7 +25,7 @@ while read -r page sources; do
 		comm -23 - <(words <"$TMP/$page.txt"))" ""
 done <<END
 tc-dynprio options.md statistics.md
-dynprioctl dynprioctl.md predict.md replay.md monitoring.md
+dynprioctl dynprioctl.md monitoring.md replay.md theory/predict.md
 dynprio-setup dynprio-setup.md
 END
 has "a backslash survives" "$(<"$TMP/dynprio-setup.txt")" "'dynprio@br\\x2dlan'"
@@ -41,7 +41,8 @@ dead_links() {
 			echo "$1: $file#$anchor"
 	done
 }
-is "every link leads somewhere" "$(for file in README.md Documentation/*.md; do dead_links "$file"; done)" ""
+manual=(README.md Documentation/{,*/}*.md)
+is "every link leads somewhere" "$(for file in "${manual[@]}"; do dead_links "$file"; done)" ""
 
 # lacking FILE WORD...: the words that it does not have.
 lacking() {

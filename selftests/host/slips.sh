@@ -63,7 +63,7 @@ tc() { echo "tc $*"; }
 # shellcheck disable=SC2317
 sudo() { "$@"; }
 
-for place in --help predict.md; do
+for place in --help theory/predict.md; do
 	example=$(if [ $place = --help ]; then dynprioctl plan --help; else cat "$TOP/Documentation/$place"; fi |
 		  sed -n '/[$](dynprioctl plan/{N;p}')
 	has "$place: the example applies a plan" "$(eval "$example" 2>/dev/null)" "root dynprio bandwidth"

@@ -9,7 +9,7 @@ for_root='(tc|ip|dynprio-setup|dkms|modinfo|modprobe|rmmod|sysctl|ethtool|tcpdum
 
 cd "$TOP" || exit
 commands=$(awk '/^ *```/ { inside = /```sh/; next } inside { print FILENAME ":" FNR ": " $0 }' \
-	README.md Documentation/*.md)
+	README.md Documentation/{,*/}*.md)
 has "the README's commands are found" "$commands" "sudo make install"
 is "each that needs root, or root's PATH, has sudo" "$(grep -E "^[^ ]+ +$for_root" <<<"$commands")" ""
 finish
