@@ -37,4 +37,13 @@ for page in README.md Documentation/{recipes,options,theory/predict,dynprio-setu
 	ok "commands were found in $page" grep -qF "$page:" "$TMP/commands"
 done
 holds "sample outputs were found" "$compared > 0"
+
+# The sample of the statistics was taken under load, so its numbers are not compared.
+# shellcheck disable=SC2016 # Markdown has backticks
+sed -nE '/^qdisc dynprio/,/^```/ { /^```/d; s/ [0-9][0-9.a-zA-Z]*/ .../g; p }' \
+	"$TOP/Documentation/statistics.md" >"$TMP/statistics"
+bare_devices
+must tc qdisc add dev eth0 root handle 1: dynprio bandwidth 20mbit
+must tc -s qdisc show dev eth0 >"$TMP/printed"
+ok "the sample of the statistics has the rows that tc prints" prints "$TMP/statistics"
 finish
