@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # Turns the Markdown that the manual uses into man(7): headings, paragraphs, lists,
-# fences, tables, `code` and links. man-page sets name, summary, related and date.
+# quotes, fences, tables, **bold**, `code` and links. man-page sets name, summary,
+# related and date.
 #
 # A table of two columns, or one that ends with "meaning", becomes tagged paragraphs,
 # which fit any width. Other tables go to tbl.
@@ -114,6 +115,8 @@ function end_block() {
 }
 
 BEGIN {
+	BOLD = "\001"
+	ROMAN = "\002"
 	for (i = 1; i < ARGC; i++)
 		is_source[ARGV[i]] = 1
 	print "'\\\" t"
@@ -180,8 +183,10 @@ state == "fence" { put(literal($0)); next }
 {
 	if (state != "text")
 		paragraph()
-	sub(/^ +/, "")
-	put(prose($0))
+	sub(/^(> )? */, "")
+	sub(/\*\*/, BOLD)
+	sub(/\*\*/, ROMAN)
+	put(replace(replace(prose($0), BOLD, "\\fB"), ROMAN, "\\fR"))
 	state = "text"
 }
 

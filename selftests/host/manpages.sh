@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # needs: mandoc
-# The man pages, the manual's links and the completion, against the programs that they describe.
+# The man pages, the manual's links and length, and the completion, against the programs that they describe.
 # shellcheck source=selftests/lib/tap.sh
 . "$(dirname "$0")/../lib/tap.sh"
 cd "$TOP" || exit
@@ -14,7 +14,7 @@ for page in $(scripts/manual/man-page); do
 	is "$page(8) is made" $? 0
 	is "$page(8) is clean" "$(mandoc -Tlint -Wwarning "$TMP/$page.8" 2>&1)" ""
 	mandoc -Tascii -Owidth=1000 "$TMP/$page.8" | sed 's/.\x08//g' >"$TMP/$page.txt"
-	is "$page(8) shows no Markdown" "$(grep -E '`|\]\(|^ *[|#]{2}|\|---' "$TMP/$page.txt")" ""
+	is "$page(8) shows no Markdown" "$(grep -E '`|\*\*|\]\(|^ *[|#]{2}|\|---' "$TMP/$page.txt")" ""
 done
 
 # PAGE SOURCE...: only headings, the heads of tables and the targets of links may be left out.
@@ -43,6 +43,7 @@ dead_links() {
 }
 manual=(README.md Documentation/{,*/}*.md)
 is "every link leads somewhere" "$(for file in "${manual[@]}"; do dead_links "$file"; done)" ""
+holds "the manual is under 21,000 words" "$(cat "${manual[@]}" | LC_ALL=C.UTF-8 wc -w) < 21000"
 
 # lacking FILE WORD...: the words that it does not have.
 lacking() {
