@@ -31,6 +31,7 @@ predict plan|--rate 500kbps|bandwidth 4Mbit|500kbit
 predict replay|bandwidth 1mbit edf 4 10 25 60|edf 4us 10us 25us 60us|4ms
 predict replay|bandwidth 1mbit deadlines 4ms 10ms 25 60ms|deadlines 4ms 10ms 25us 60ms|25ms
 predict plan replay|bandwidth 1mbit flows rtt 50|interval 50us|50ms
+predict|--rate 1mbit flows rtt 5|interval 5us|5ms
 predict|--rate 1mbit --fifo-wait 9 fifo strict|FIFO wait 9us|9ms
 replay|bandwidth 1mbit --vs bandwidth 1mbps|bandwidth 8Mbit|1mbit
 predict plan replay|bandwidth 20000000 flows rtt 50000 limit 100|interval 50ms|
@@ -49,7 +50,7 @@ bandwidth 20000 kbit/s|write 20000kbit
 --rate 1mbit edf 4ms,10ms,25ms,60ms|spaces between its values
 bandwidth 20|a bare rate is bits a second
 --rate 20|a bare rate is bits a second
---rate 1mbit rtt 5|"rtt" sets the interval
+--rate 1mbit rtt 5000s|"rtt" sets the interval
 END
 
 for words in "predict help" "predict --rate 1mbit help" "help predict" "plan fifo help" "replay two.pcap help"; do
