@@ -34,12 +34,6 @@ static const struct dynprio_config defaults = {
 	.burst_us = 100,
 };
 
-/* What a request says, through any of its options; 0 where it is silent. */
-struct wish {
-	u32 discipline;
-	u32 classes;
-};
-
 static int next_given(const struct dynprio_request *req, int id)
 {
 	while (id <= TCA_DYNPRIO_MAX && !dynprio_given(req, id))
@@ -74,7 +68,7 @@ static const char *check_exponents(const struct dynprio_request *req, u32 discip
 	return NULL;
 }
 
-static const char *read_wish(const struct dynprio_request *req, struct wish *wish)
+static const char *read_wish(const struct dynprio_request *req, struct dynprio_wish *wish)
 {
 	int id;
 
@@ -97,22 +91,21 @@ static const char *read_wish(const struct dynprio_request *req, struct wish *wis
 	return NULL;
 }
 
-/* Finds the faults that do not depend on what is configured now. */
-const char *dynprio_request_check(const struct dynprio_request *req)
+/* Finds the faults that do not depend on what is configured now. @wish must be zeroed. */
+const char *dynprio_request_check(const struct dynprio_request *req, struct dynprio_wish *wish)
 {
-	struct wish wish = {};
-	const char *error = read_wish(req, &wish);
+	const char *error = read_wish(req, wish);
 
 	if (error)
 		return error;
 	if (req->values.reorder && asks_for_flows(req))
 		return reorder_alone;
-	if (!wish.discipline)
+	if (!wish->discipline)
 		return NULL;
-	if (req->values.late_drop && wish.discipline != TCA_DYNPRIO_DEADLINES &&
-	    wish.discipline != TCA_DYNPRIO_EDF)
+	if (req->values.late_drop && wish->discipline != TCA_DYNPRIO_DEADLINES &&
+	    wish->discipline != TCA_DYNPRIO_EDF)
 		return late_drop_alone;
-	return check_exponents(req, wish.discipline);
+	return check_exponents(req, wish->discipline);
 }
 
 /* A slope has 31 bits, so one that is 2^30 times below the steepest would become 0. */
@@ -165,7 +158,7 @@ static void start_discipline(struct dynprio_config *cfg, u32 discipline)
 }
 
 static const char *reshape(struct dynprio_config *cfg, const struct dynprio_request *req,
-			   const struct wish *wish)
+			   const struct dynprio_wish *wish)
 {
 	bool resize = wish->classes && wish->classes != cfg->classes;
 
@@ -233,8 +226,8 @@ const char *dynprio_config_apply(struct dynprio_config *cfg, const struct dynpri
 				 const struct dynprio_request *req)
 {
 	bool fresh = !old || dynprio_given(req, TCA_DYNPRIO_DEFAULTS);
-	struct wish wish = {};
-	const char *error = read_wish(req, &wish);
+	struct dynprio_wish wish = {};
+	const char *error = dynprio_request_check(req, &wish);
 
 	if (error)
 		return error;
@@ -321,21 +314,6 @@ const void *dynprio_config_data(const struct dynprio_config *cfg, int id, size_t
 {
 	*size = elements(cfg, id) * dynprio_element_size[dynprio_options[id].kind];
 	return applies(cfg, id) ? (const char *)cfg + dynprio_options[id].offset : NULL;
-}
-
-/* Makes the request from which a new qdisc would get @cfg. */
-void dynprio_config_export(const struct dynprio_config *cfg, struct dynprio_request *req)
-{
-	int id;
-
-	memset(req, 0, sizeof(*req));
-	req->values = *cfg;
-	for (id = 0; id <= TCA_DYNPRIO_MAX; id++) {
-		if (!applies(cfg, id))
-			continue;
-		req->given |= BIT_ULL(id);
-		req->count[id] = elements(cfg, id);
-	}
 }
 
 static const struct {

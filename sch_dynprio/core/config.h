@@ -9,11 +9,16 @@
 
 #include "options.h"
 
-const char *dynprio_request_check(const struct dynprio_request *req);
+/* What a request says, through any of its options; 0 where it is silent. */
+struct dynprio_wish {
+	u32 discipline;
+	u32 classes;
+};
+
+const char *dynprio_request_check(const struct dynprio_request *req, struct dynprio_wish *wish);
 const char *dynprio_config_apply(struct dynprio_config *cfg, const struct dynprio_config *old,
 				 const struct dynprio_request *req);
 const void *dynprio_config_data(const struct dynprio_config *cfg, int id, size_t *size);
-void dynprio_config_export(const struct dynprio_config *cfg, struct dynprio_request *req);
 
 int dynprio_class_option(const struct dynprio_config *cfg, int attr);
 const char *dynprio_config_set_class(struct dynprio_config *cfg, u32 class, int attr, u64 value);

@@ -4,8 +4,14 @@
 
 #define DECIMAL(whole)	((s64)(whole) * DYNPRIO_ONE)
 
+#ifdef __KERNEL__
+#define NAME(word)
+#else
+#define NAME(word)	.name = word,
+#endif
+
 #define OPTION(word, type, field, lo, hi, range)			\
-	.name = word, .kind = DYNPRIO_##type,				\
+	NAME(word) .kind = DYNPRIO_##type,				\
 	.offset = offsetof(struct dynprio_config, field),		\
 	.min = lo, .max = hi, .bad_value = "\"" word "\" must be " range
 
@@ -34,7 +40,7 @@
 	  .bad_discipline = "\"" word "\" needs \"slopes\"" }
 
 const struct dynprio_option dynprio_options[TCA_DYNPRIO_MAX + 1] = {
-	[TCA_DYNPRIO_DEFAULTS] = { .name = "replace", .kind = DYNPRIO_FLAG,
+	[TCA_DYNPRIO_DEFAULTS] = { NAME("replace") .kind = DYNPRIO_FLAG,
 				   .bad_value = "\"replace\" takes no value" },
 	[TCA_DYNPRIO_RATE] = SCALAR_OR(0, "bandwidth", U64, rate, DYNPRIO_MIN_RATE,
 				       DYNPRIO_MAX_RATE, "8kbit to 400gbit"),
@@ -58,7 +64,7 @@ const struct dynprio_option dynprio_options[TCA_DYNPRIO_MAX + 1] = {
 			       .len = DYNPRIO_DSCP_LEN },
 	[TCA_DYNPRIO_FWMARK] = SCALAR("fwmark", U32, fwmark, 0, U32_MAX, "a 32-bit mask"),
 	[TCA_DYNPRIO_WASH] = BOOLEAN("wash", wash),
-	[TCA_DYNPRIO_STRICT] = { .name = "strict", .kind = DYNPRIO_FLAG,
+	[TCA_DYNPRIO_STRICT] = { NAME("strict") .kind = DYNPRIO_FLAG,
 				 .bad_value = "\"strict\" takes no value",
 				 SELECTS("strict", TCA_DYNPRIO_STRICT) },
 	[TCA_DYNPRIO_SLOPES] = LIST("slopes", TCA_DYNPRIO_SLOPES, value,
@@ -148,15 +154,6 @@ bool dynprio_option_allows(int id, s64 value)
 	const struct dynprio_option *opt = &dynprio_options[id];
 
 	return (value >= opt->min && value <= opt->max) || value == opt->special;
-}
-
-/* An option's value in @req, laid out as its netlink payload. */
-const void *dynprio_option_data(const struct dynprio_request *req, int id, size_t *size)
-{
-	const struct dynprio_option *opt = &dynprio_options[id];
-
-	*size = req->count[id] * dynprio_element_size[opt->kind];
-	return (const char *)&req->values + opt->offset;
 }
 
 static bool size_fits(int id, size_t size)

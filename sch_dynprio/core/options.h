@@ -86,7 +86,9 @@ enum dynprio_kind {
 };
 
 struct dynprio_option {
-	const char *name;
+#ifndef __KERNEL__
+	const char *name;	/* its keyword */
+#endif
 	const char *bad_value;	/* the messages that blame this option */
 	const char *bad_count;
 	const char *bad_discipline;
@@ -118,7 +120,6 @@ static inline bool dynprio_config_has_hosts(const struct dynprio_config *cfg)
 }
 
 s64 dynprio_option_element(const struct dynprio_request *req, int id, size_t i);
-const void *dynprio_option_data(const struct dynprio_request *req, int id, size_t *size);
 const char *dynprio_option_set(struct dynprio_request *req, int id,
 			       const void *data, size_t size);
 void dynprio_option_copy(struct dynprio_config *to, const struct dynprio_request *req, int id);

@@ -417,7 +417,7 @@ bool dynprio_parse(int argc, char *const *argv, struct dynprio_request *req,
 		imply(&p, TCA_DYNPRIO_OVERHEAD, DYNPRIO_OVERHEAD_RAW);
 	else if (p.raw && req->values.overhead != DYNPRIO_OVERHEAD_RAW)
 		imply(&p, TCA_DYNPRIO_RAW_OVERHEAD, true);
-	fault = dynprio_request_check(req);
+	fault = dynprio_request_check(req, &(struct dynprio_wish){});
 	return !fault || fail(&p, "%s", fault);
 }
 

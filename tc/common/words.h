@@ -3,7 +3,7 @@
 #ifndef DYNPRIO_WORDS_H
 #define DYNPRIO_WORDS_H
 
-#include "core/config.h"
+#include "request.h"
 #include "units.h"
 
 /* A word that stands for one value of an option: "fifo", or "late drop". */
