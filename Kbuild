@@ -11,7 +11,8 @@ endif
 obj-m += sch_dynprio.o
 sch_dynprio-y := $(dynprio-core) $(addprefix sch_dynprio/, \
 	backlog.o classes.o classify.o configure.o dequeue.o device.o dump.o \
-	enqueue.o gso.o headers.o main.o mq.o mq_dump.o nat.o netlink.o)
+	enqueue.o gso.o headers.o instance.o main.o mq.o mq_dump.o nat.o \
+	netlink.o qdisc.o room.o)
 endif
 
 ifdef DYNPRIO_KUNIT

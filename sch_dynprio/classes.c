@@ -53,6 +53,13 @@ static int dynprio_graft(struct Qdisc *sch, unsigned long arg, struct Qdisc *new
 	return 0;
 }
 
+static int dynprio_change_class(struct Qdisc *sch, u32 classid, u32 parentid, struct nlattr **tca,
+				unsigned long *arg, struct netlink_ext_ack *extack)
+{
+	return dynprio_change_class_options(sch, qdisc_priv(sch), dynprio_configure, *arg,
+					    tca[TCA_OPTIONS], extack);
+}
+
 int dynprio_delete_class(struct Qdisc *sch, unsigned long arg, struct netlink_ext_ack *extack)
 {
 	NL_SET_ERR_MSG(extack, "a class cannot be deleted: give the qdisc shorter lists");

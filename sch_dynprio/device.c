@@ -1,12 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * Following the device's speed and MTU. A qdisc is often attached before the link
- * is up, and a link can come back at another speed.
- */
+/* The device's speed, which stands for the rate when there is no `bandwidth`. */
 #include <linux/ethtool.h>
-#include <linux/hashtable.h>
 
-#include "mq.h"
+#include "dynprio.h"
 
 /*
  * Whether the device sets our pace. Below another qdisc that one does, at a rate
@@ -31,37 +27,3 @@ u64 dynprio_device_rate(struct Qdisc *sch)
 		return 0;
 	return min_t(u64, link.base.speed * (1000000ULL / BITS_PER_BYTE), DYNPRIO_MAX_RATE);
 }
-
-static void refresh(struct Qdisc *sch, unsigned long event)
-{
-	/* Only the link's events come with the lock that asking the driver needs. */
-	bool ask_speed = event != NETDEV_CHANGEMTU;
-	struct dynprio_qdisc *q = qdisc_priv(sch);
-
-	if (sch->ops == &dynprio_mq_ops)
-		dynprio_mq_refresh(sch, ask_speed);
-	if (sch->ops != &dynprio_qdisc_ops)
-		return;
-	if (ask_speed)
-		q->device_rate = dynprio_device_rate(sch);
-	dynprio_configure(sch, &q->sched.cfg, NULL);
-}
-
-static int dynprio_device_event(struct notifier_block *nb, unsigned long event, void *info)
-{
-	struct net_device *dev = netdev_notifier_info_to_dev(info);
-	struct Qdisc *sch;
-	int bucket;
-
-	if (event != NETDEV_UP && event != NETDEV_CHANGE && event != NETDEV_CHANGEMTU)
-		return NOTIFY_DONE;
-
-	refresh(rtnl_dereference(dev->qdisc), event);
-	hash_for_each(dev->qdisc_hash, bucket, sch, hash)
-		refresh(sch, event);
-	return NOTIFY_DONE;
-}
-
-struct notifier_block dynprio_device_notifier = {
-	.notifier_call = dynprio_device_event,
-};

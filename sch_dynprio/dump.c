@@ -8,15 +8,6 @@
 
 #include "dump.h"
 
-/* What the kernel appends to our part of a message: generic statistics, and a warning. */
-#define TRAILER_ROOM	320
-
-/* The options that follow the host rules, and the qdisc's own statistics. */
-#define OPTIONS_ROOM	152
-
-/* The longest message of an in-tree qdisc is cake's with eight tins. */
-#define SUCCESSOR_ROOM	2200
-
 /* sch_tree_lock() without RTNL. RCU keeps the root, whose lock it is, from being freed. */
 static __always_inline struct Qdisc *lock_tree(struct Qdisc *sch)
 {
@@ -34,25 +25,6 @@ static __always_inline void unlock_tree(struct Qdisc *root)
 	rcu_read_unlock();
 }
 
-/*
- * Whether to put @size bytes that a message can do without. A dump continues in
- * another buffer when one is full. A notification has a single page for the old
- * qdisc and then the new one, and is lost if they overflow it.
- */
-bool dynprio_worth_putting(struct Qdisc *sch, const struct sk_buff *skb, int size)
-{
-	const struct nlmsghdr *first = nlmsg_hdr(skb);
-	/* Until a message is finished, its length is that of its headers. */
-	bool ours = first->nlmsg_len == nlmsg_msg_size(sizeof(struct tcmsg));
-
-	if (first->nlmsg_flags & NLM_F_MULTI && !ours)
-		return true;
-	if (first->nlmsg_type == RTM_DELQDISC && ours &&
-	    !(qdisc_root_sleeping(sch)->flags & TCQ_F_BUILTIN))
-		size += SUCCESSOR_ROOM;
-	return size + TRAILER_ROOM <= skb_tailroom(skb);
-}
-
 int dynprio_end_nest(struct sk_buff *skb, struct nlattr *nest, int err)
 {
 	if (err)
@@ -62,35 +34,43 @@ int dynprio_end_nest(struct sk_buff *skb, struct nlattr *nest, int err)
 	return err;
 }
 
-static int put_option(struct sk_buff *skb, struct Qdisc *sch, int id)
+static int put_option(struct sk_buff *skb, const struct dynprio_config *cfg, int id)
 {
-	const struct dynprio_qdisc *q = qdisc_priv(sch);
 	u8 kind = dynprio_options[id].kind;
-	const void *data;
 	size_t size;
+	const void *data = dynprio_config_data(cfg, id, &size);
 
-	data = dynprio_config_data(&q->sched.cfg, id, &size);
-	if (!data ||
-	    (kind == DYNPRIO_RULES && !dynprio_worth_putting(sch, skb, size + OPTIONS_ROOM)))
+	if (!data)
 		return 0;
 	if (kind == DYNPRIO_U64 || kind == DYNPRIO_LIST)
 		return nla_put_64bit(skb, id, size, data, TCA_DYNPRIO_PAD);
 	return nla_put(skb, id, size, data);
 }
 
-int dynprio_dump(struct Qdisc *sch, struct sk_buff *skb)
+/* The message is about @sch, whose options are those of @instance. */
+int dynprio_put_options(struct Qdisc *sch, struct Qdisc *instance, struct sk_buff *skb)
 {
 	struct nlattr *nest = nla_nest_start_noflag(skb, TCA_OPTIONS);
+	const struct dynprio_qdisc *q = qdisc_priv(instance);
+	const struct dynprio_config *cfg = &q->sched.cfg;
 	struct Qdisc *root;
 	int id, err = 0;
 
 	if (!nest)
 		return -EMSGSIZE;
-	root = lock_tree(sch);
+	root = lock_tree(instance);
 	for (id = 0; !err && id <= TCA_DYNPRIO_MAX; id++)
-		err = put_option(skb, sch, id);
+		if (id != TCA_DYNPRIO_HOST_RULES)
+			err = put_option(skb, cfg, id);
+	if (!err && dynprio_room_for_rules(sch, skb, cfg->host_rules))
+		err = put_option(skb, cfg, TCA_DYNPRIO_HOST_RULES);
 	unlock_tree(root);
 	return dynprio_end_nest(skb, nest, err);
+}
+
+int dynprio_dump(struct Qdisc *sch, struct sk_buff *skb)
+{
+	return dynprio_put_options(sch, sch, skb);
 }
 
 static int put_class_options(struct sk_buff *skb, const struct dynprio_sched *sched, u32 index,
@@ -157,7 +137,7 @@ int dynprio_dump_stats(struct Qdisc *sch, struct gnet_dump *d)
 	err = nla_put(d->skb, TCA_DYNPRIO_STATS_QDISC, sizeof(qdisc), &qdisc);
 
 	classes = q->sched.cfg.classes;
-	if (!dynprio_worth_putting(sch, d->skb, classes * nla_total_size(sizeof(class))))
+	if (!dynprio_room_for_classes(sch, d->skb, classes))
 		classes = 0;
 	for (i = 0; !err && i < classes; i++)
 		err = put_class_stats(d->skb, q, i, &class);

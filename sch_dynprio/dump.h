@@ -1,11 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The parts of dump.c that dynprio_mq's dumps use too. */
+/* What the dumps of dynprio and dynprio_mq share. */
 #ifndef _DYNPRIO_DUMP_H
 #define _DYNPRIO_DUMP_H
 
 #include "dynprio.h"
 
-bool dynprio_worth_putting(struct Qdisc *sch, const struct sk_buff *skb, int size);
+/* room.c */
+bool dynprio_room_for_rules(struct Qdisc *sch, const struct sk_buff *skb, u32 rules);
+bool dynprio_room_for_classes(struct Qdisc *sch, const struct sk_buff *skb, u32 classes);
+
+/* dump.c */
+int dynprio_put_options(struct Qdisc *sch, struct Qdisc *instance, struct sk_buff *skb);
 int dynprio_end_nest(struct sk_buff *skb, struct nlattr *nest, int err);
 int dynprio_put_generic(struct gnet_dump *d, const struct tc_dynprio_class_stats *class);
 

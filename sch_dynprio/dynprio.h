@@ -60,7 +60,10 @@ struct dynprio_storage {
 	u32 old_classes;
 };
 
-/* main.c */
+/* qdisc.c */
+void dynprio_refresh(struct Qdisc *sch, bool ask_speed);
+
+/* instance.c */
 void dynprio_init_instance(struct Qdisc *sch, u32 handle);
 void dynprio_reset(struct Qdisc *sch);
 void dynprio_destroy(struct Qdisc *sch);
@@ -70,7 +73,6 @@ int dynprio_delete_class(struct Qdisc *sch, unsigned long arg, struct netlink_ex
 void dynprio_unbind_tcf(struct Qdisc *sch, unsigned long arg);
 
 /* device.c */
-extern struct notifier_block dynprio_device_notifier;
 u64 dynprio_device_rate(struct Qdisc *sch);
 
 /* enqueue.c */
@@ -102,10 +104,16 @@ bool dynprio_nat_ends(const struct dynprio_nat *nat, const struct sk_buff *skb,
 		      struct dynprio_ends *ends);
 
 /* netlink.c */
+typedef int dynprio_configure_fn(struct Qdisc *sch, const struct dynprio_config *cfg,
+				 struct netlink_ext_ack *extack);
+void dynprio_make_policy(void);
 int dynprio_no_memory(struct netlink_ext_ack *extack);
-int dynprio_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack);
-int dynprio_change_class(struct Qdisc *sch, u32 classid, u32 parentid, struct nlattr **tca,
-			 unsigned long *arg, struct netlink_ext_ack *extack);
+int dynprio_change_options(struct Qdisc *sch, const struct dynprio_qdisc *q,
+			   dynprio_configure_fn *configure, struct nlattr *opt,
+			   struct netlink_ext_ack *extack);
+int dynprio_change_class_options(struct Qdisc *sch, const struct dynprio_qdisc *q,
+				 dynprio_configure_fn *configure, unsigned long class,
+				 struct nlattr *opt, struct netlink_ext_ack *extack);
 
 /* dump.c */
 int dynprio_dump(struct Qdisc *sch, struct sk_buff *skb);

@@ -4,86 +4,52 @@
  *
  * dynprio picks a class. The class's queue then picks a host, one of its flows and so
  * a packet, unless it is a FIFO or a child qdisc. Start with enqueue.c and dequeue.c
- * for a packet's way, and with core/sched.h for the decisions. This file is the
- * qdisc's life cycle.
+ * for a packet's way, and with their namesakes in core/ for the decisions. This file
+ * registers the two qdiscs, and passes the device's events on to them.
  */
+#include <linux/hashtable.h>
 #include <linux/module.h>
-#include <linux/random.h>
-#include <linux/sizes.h>
-#include <linux/vmalloc.h>
 
 #include "mq.h"
 #include "version.h"
 
-/* One byte more would double what the allocator hands out. */
-static_assert(sizeof(struct dynprio_class) <= SZ_1K);
-
-/* A flow or a host is one cache line. */
-static_assert(sizeof(struct dynprio_flow) <= 64 && sizeof(struct dynprio_host) <= 64);
-
-/* Packets name their classes by @handle. */
-void dynprio_init_instance(struct Qdisc *sch, u32 handle)
+static void refresh(struct Qdisc *sch, unsigned long event)
 {
-	struct dynprio_qdisc *q = qdisc_priv(sch);
+	/* Only the link's events come with the lock that asking the driver needs. */
+	bool ask_speed = event != NETDEV_CHANGEMTU;
 
-	qdisc_watchdog_init(&q->watchdog, sch);
-	/* A default qdisc has no handle, and priorities 1 to 16 do not name its classes. */
-	q->first_classid = TC_H_MAKE(handle ?: TC_H_INGRESS, 1);
-	get_random_bytes(&q->sched.key, sizeof(q->sched.key));
+	if (sch->ops == &dynprio_qdisc_ops)
+		dynprio_refresh(sch, ask_speed);
+	else if (sch->ops == &dynprio_mq_ops)
+		dynprio_mq_refresh(sch, ask_speed);
 }
 
-static int dynprio_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
+/* A qdisc is often attached before the link is up, and a link can come back at another speed. */
+static int dynprio_device_event(struct notifier_block *nb, unsigned long event, void *info)
 {
-	struct dynprio_qdisc *q = qdisc_priv(sch);
+	struct net_device *dev = netdev_notifier_info_to_dev(info);
+	struct Qdisc *sch;
+	int bucket;
 
-	dynprio_init_instance(sch, sch->handle);
-	q->device_rate = dynprio_device_rate(sch);
-	return tcf_block_get(&q->block, &q->filter_list, sch, extack) ?:
-	       dynprio_change(sch, opt, extack);
+	if (event != NETDEV_UP && event != NETDEV_CHANGE && event != NETDEV_CHANGEMTU)
+		return NOTIFY_DONE;
+
+	refresh(rtnl_dereference(dev->qdisc), event);
+	hash_for_each(dev->qdisc_hash, bucket, sch, hash)
+		refresh(sch, event);
+	return NOTIFY_DONE;
 }
 
-void dynprio_reset(struct Qdisc *sch)
-{
-	struct dynprio_qdisc *q = qdisc_priv(sch);
-
-	dynprio_purge(sch);
-	qdisc_watchdog_cancel(&q->watchdog);
-}
-
-/* Also runs after a failed init. */
-void dynprio_destroy(struct Qdisc *sch)
-{
-	struct dynprio_qdisc *q = qdisc_priv(sch);
-
-	qdisc_watchdog_cancel(&q->watchdog);
-	tcf_block_put(q->block);
-	dynprio_free_classes(q->sched.classes, q->sched.cfg.classes);
-	vfree(q->sched.table);
-	dynprio_nat_put(q->nat);
-}
-
-/* Never TCQ_F_CAN_BYPASS: a bypassed packet would escape the meter and the shaper. */
-struct Qdisc_ops dynprio_qdisc_ops __read_mostly = {
-	.id		= "dynprio",
-	.cl_ops		= &dynprio_class_ops,
-	.priv_size	= sizeof(struct dynprio_qdisc),
-	.static_flags	= DYNPRIO_STATIC_FLAGS,
-	.enqueue	= dynprio_enqueue,
-	.dequeue	= dynprio_dequeue,
-	.peek		= qdisc_peek_dequeued,
-	.init		= dynprio_init,
-	.reset		= dynprio_reset,
-	.destroy	= dynprio_destroy,
-	.change		= dynprio_change,
-	.dump		= dynprio_dump,
-	.dump_stats	= dynprio_dump_stats,
-	.owner		= THIS_MODULE,
+static struct notifier_block dynprio_device_notifier = {
+	.notifier_call = dynprio_device_event,
 };
 
 static int __init dynprio_module_init(void)
 {
-	int err = register_netdevice_notifier(&dynprio_device_notifier);
+	int err;
 
+	dynprio_make_policy();
+	err = register_netdevice_notifier(&dynprio_device_notifier);
 	if (err)
 		return err;
 	err = register_qdisc(&dynprio_qdisc_ops);

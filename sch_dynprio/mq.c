@@ -57,8 +57,8 @@ static void commit_queue(struct Qdisc *sch, const struct dynprio_config *cfg,
  * Alters all queues or none. Some drivers could have a thousand and use eight, so those
  * that are not in use get no flow table.
  */
-int dynprio_mq_configure(struct Qdisc *sch, const struct dynprio_config *cfg,
-			 struct netlink_ext_ack *extack)
+static int mq_configure(struct Qdisc *sch, const struct dynprio_config *cfg,
+			struct netlink_ext_ack *extack)
 {
 	struct dynprio_mq *mq = qdisc_priv(sch);
 	struct dynprio_storage *storage;
@@ -85,6 +85,12 @@ out:
 	kfree(unused);
 	kvfree(storage);
 	return err;
+}
+
+static int mq_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
+{
+	return dynprio_change_options(sch, qdisc_priv(dynprio_first_queue(sch)), mq_configure, opt,
+				      extack);
 }
 
 static void set_device_rate(struct Qdisc *sch)
@@ -124,7 +130,7 @@ static void mq_change_queue_count(struct Qdisc *sch, unsigned int in_use)
 	struct dynprio_mq *mq = qdisc_priv(sch);
 
 	WRITE_ONCE(mq->in_use, in_use);
-	if (dynprio_mq_configure(sch, &first->sched.cfg, NULL))
+	if (mq_configure(sch, &first->sched.cfg, NULL))
 		netdev_warn(qdisc_dev(sch),
 			    "dynprio_mq: out of memory; new queues are \"fifo\" until the next change\n");
 }
@@ -192,7 +198,7 @@ static int mq_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack
 	mq->block_info.chain_head_change = set_filters;
 	mq->block_info.chain_head_change_priv = mq;
 	return tcf_block_get_ext(&mq->block, sch, &mq->block_info, extack) ?:
-	       dynprio_change(sch, opt, extack);
+	       mq_change(sch, opt, extack);
 }
 
 /* The root keeps references of its own: it is dumped once more after its queues are replaced. */
@@ -267,7 +273,8 @@ static int mq_change_class(struct Qdisc *sch, u32 classid, u32 parentid, struct 
 		NL_SET_ERR_MSG(extack, "a queue has no options of its own: change the qdisc");
 		return -EOPNOTSUPP;
 	}
-	return dynprio_change_class(sch, classid, parentid, tca, arg, extack);
+	return dynprio_change_class_options(sch, qdisc_priv(dynprio_first_queue(sch)), mq_configure,
+					    *arg, tca[TCA_OPTIONS], extack);
 }
 
 static struct tcf_block *mq_tcf_block(struct Qdisc *sch, unsigned long arg,
@@ -308,7 +315,7 @@ struct Qdisc_ops dynprio_mq_ops __read_mostly = {
 	.init			= mq_init,
 	.attach			= mq_attach_queues,
 	.destroy		= mq_destroy,
-	.change			= dynprio_change,
+	.change			= mq_change,
 	.change_real_num_tx	= mq_change_queue_count,
 	.dump			= dynprio_mq_dump,
 	.dump_stats		= dynprio_mq_dump_stats,

@@ -33,8 +33,6 @@ struct dynprio_mq_queue {
 extern struct Qdisc_ops dynprio_mq_ops;
 
 /* mq.c */
-int dynprio_mq_configure(struct Qdisc *sch, const struct dynprio_config *cfg,
-			 struct netlink_ext_ack *extack);
 void dynprio_mq_refresh(struct Qdisc *sch, bool ask_speed);
 
 /* dequeue.c */
@@ -47,12 +45,12 @@ int dynprio_mq_dump_class(struct Qdisc *sch, unsigned long arg, struct sk_buff *
 			  struct tcmsg *tcm);
 int dynprio_mq_dump_class_stats(struct Qdisc *sch, unsigned long arg, struct gnet_dump *d);
 
-/* The instance that holds the options of @sch, which is a dynprio or a dynprio_mq. */
+/* The instance that holds the options of the dynprio_mq @sch. */
 static inline struct Qdisc *dynprio_first_queue(struct Qdisc *sch)
 {
 	const struct dynprio_mq *mq = qdisc_priv(sch);
 
-	return sch->ops == &dynprio_mq_ops ? mq->queues[0] : sch;
+	return mq->queues[0];
 }
 
 #endif

@@ -56,7 +56,7 @@ int dynprio_mq_dump(struct Qdisc *sch, struct sk_buff *skb)
 	WRITE_ONCE(sch->q.qlen, sum.qlen);
 	spin_unlock_bh(qdisc_lock(sch));
 
-	return dynprio_dump(mq->queues[0], skb);
+	return dynprio_put_options(sch, dynprio_first_queue(sch), skb);
 }
 
 static void sum_class(struct dynprio_mq *mq, u32 index, bool with_hosts,
@@ -120,7 +120,7 @@ int dynprio_mq_dump_stats(struct Qdisc *sch, struct gnet_dump *d)
 	classes = sum_qdisc(mq, &qdisc, &shared);
 	err = nla_put(d->skb, TCA_DYNPRIO_STATS_QDISC, sizeof(qdisc), &qdisc) ?:
 	      nla_put(d->skb, TCA_DYNPRIO_STATS_MQ, sizeof(shared), &shared);
-	if (!dynprio_worth_putting(sch, d->skb, classes * nla_total_size(sizeof(total->stats))))
+	if (!dynprio_room_for_classes(sch, d->skb, classes))
 		classes = 0;
 
 	for (i = 0; !err && i < classes; i++) {

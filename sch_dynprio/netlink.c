@@ -1,20 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Reading a request from netlink. */
+/*
+ * Reading a request from netlink. The caller names the instance that holds the options in
+ * force, which for dynprio_mq is its first queue, and the function that applies new ones.
+ */
 #include <linux/slab.h>
 #include <net/netlink.h>
 
-#include "mq.h"
+#include "dynprio.h"
 
 #define KEYWORD_LEN	32
 
-/*
- * Each attribute's length and range are checked against core/options.c, which also
- * says why one is refused. So netlink only has to find the attributes.
- */
-static const struct nla_policy qdisc_policy[TCA_DYNPRIO_MAX + 1] = {
+/* dynprio_make_policy() adds the options. */
+static struct nla_policy qdisc_policy[TCA_DYNPRIO_MAX + 1] __ro_after_init = {
 	[TCA_DYNPRIO_PAD]		= { .type = NLA_FLAG },
 	[TCA_DYNPRIO_KEYWORD]		= { .type = NLA_STRING, .len = KEYWORD_LEN },
-	[TCA_DYNPRIO_DEFAULTS ... TCA_DYNPRIO_MAX] = { .type = NLA_BINARY },
 };
 
 static const struct nla_policy class_policy[TCA_DYNPRIO_CLASS_MAX + 1] = {
@@ -27,6 +26,34 @@ struct scratch {
 	struct dynprio_request req;
 	struct dynprio_config cfg;
 };
+
+/*
+ * Gives each option the type and the length that core/options.c has for it. Ranges are left
+ * to dynprio_option_set(), whose message names the option and what it takes.
+ */
+void __init dynprio_make_policy(void)
+{
+	static const u8 types[] __initconst = {
+		[DYNPRIO_FLAG] = NLA_FLAG,
+		[DYNPRIO_U32] = NLA_U32,
+		[DYNPRIO_S32] = NLA_S32,
+		[DYNPRIO_U64] = NLA_U64,
+		[DYNPRIO_LIST] = NLA_BINARY,
+		[DYNPRIO_MAP] = NLA_BINARY,
+		[DYNPRIO_RULES] = NLA_BINARY,
+	};
+	int id;
+
+	for (id = 0; id <= TCA_DYNPRIO_MAX; id++) {
+		const struct dynprio_option *opt = &dynprio_options[id];
+
+		if (opt->kind == DYNPRIO_NOT_AN_OPTION)
+			continue;
+		qdisc_policy[id].type = types[opt->kind];
+		if (types[opt->kind] == NLA_BINARY)
+			qdisc_policy[id].len = dynprio_option_room(opt);
+	}
+}
 
 /* The core's messages are constants, which is all that extack asks. */
 static int refuse(struct netlink_ext_ack *extack, const struct nlattr *attr, const char *message)
@@ -90,17 +117,12 @@ static int read_request(struct dynprio_request *req, const struct nlattr *opt,
 	return err;
 }
 
-static int commit(struct Qdisc *sch, const struct dynprio_config *cfg, const char *error,
-		  struct netlink_ext_ack *extack)
+static int commit(struct Qdisc *sch, const struct dynprio_qdisc *q, dynprio_configure_fn *configure,
+		  const struct dynprio_config *cfg, struct netlink_ext_ack *extack)
 {
-	struct dynprio_qdisc *q = qdisc_priv(dynprio_first_queue(sch));
+	int err = configure(sch, cfg, extack);
 	const char *warning;
-	int err;
 
-	if (error)
-		return refuse(extack, NULL, error);
-	err = sch->ops == &dynprio_mq_ops ? dynprio_mq_configure(sch, cfg, extack) :
-					    dynprio_configure(sch, cfg, extack);
 	if (err)
 		return err == -ENOMEM ? dynprio_no_memory(extack) : err;
 
@@ -111,9 +133,10 @@ static int commit(struct Qdisc *sch, const struct dynprio_config *cfg, const cha
 	return 0;
 }
 
-int dynprio_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
+int dynprio_change_options(struct Qdisc *sch, const struct dynprio_qdisc *q,
+			   dynprio_configure_fn *configure, struct nlattr *opt,
+			   struct netlink_ext_ack *extack)
 {
-	struct dynprio_qdisc *q = qdisc_priv(dynprio_first_queue(sch));
 	const struct dynprio_config *old = q->sched.classes ? &q->sched.cfg : NULL;
 	struct scratch *new = kzalloc(sizeof(*new), GFP_KERNEL);
 	int err;
@@ -121,28 +144,32 @@ int dynprio_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack
 	if (!new)
 		return dynprio_no_memory(extack);
 	err = read_request(&new->req, opt, extack);
-	if (!err)
-		err = commit(sch, &new->cfg, dynprio_config_apply(&new->cfg, old, &new->req),
-			     extack);
+	if (!err) {
+		const char *error = dynprio_config_apply(&new->cfg, old, &new->req);
+
+		err = error ? refuse(extack, NULL, error) :
+			      commit(sch, q, configure, &new->cfg, extack);
+	}
 	kfree(new);
 	return err;
 }
 
-int dynprio_change_class(struct Qdisc *sch, u32 classid, u32 parentid, struct nlattr **tca,
-			 unsigned long *arg, struct netlink_ext_ack *extack)
+/* @class counts from 1, and is 0 if tc named one that does not exist. */
+int dynprio_change_class_options(struct Qdisc *sch, const struct dynprio_qdisc *q,
+				 dynprio_configure_fn *configure, unsigned long class,
+				 struct nlattr *opt, struct netlink_ext_ack *extack)
 {
 	struct nlattr *tb[TCA_DYNPRIO_CLASS_MAX + 1] = {};
-	struct dynprio_qdisc *q = qdisc_priv(dynprio_first_queue(sch));
 	struct dynprio_config *cfg;
 	const char *error = NULL;
 	int err, attr;
 
-	if (!*arg) {
+	if (!class) {
 		NL_SET_ERR_MSG(extack,
 			       "no such class: the qdisc's own options set how many there are");
 		return -ENOENT;
 	}
-	err = parse(tb, TCA_DYNPRIO_CLASS_MAX, tca[TCA_OPTIONS], class_policy, extack);
+	err = parse(tb, TCA_DYNPRIO_CLASS_MAX, opt, class_policy, extack);
 	if (err)
 		return err;
 
@@ -151,9 +178,9 @@ int dynprio_change_class(struct Qdisc *sch, u32 classid, u32 parentid, struct nl
 		return dynprio_no_memory(extack);
 	for (attr = TCA_DYNPRIO_CLASS_SLOPE; !error && attr <= TCA_DYNPRIO_CLASS_MAX; attr++)
 		if (tb[attr])
-			error = dynprio_config_set_class(cfg, *arg - 1, attr,
+			error = dynprio_config_set_class(cfg, class - 1, attr,
 							 nla_get_u64(tb[attr]));
-	err = commit(sch, cfg, error, extack);
+	err = error ? refuse(extack, NULL, error) : commit(sch, q, configure, cfg, extack);
 	kfree(cfg);
 	return err;
 }

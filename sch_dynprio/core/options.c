@@ -159,7 +159,7 @@ bool dynprio_option_allows(int id, s64 value)
 static bool size_fits(int id, size_t size)
 {
 	const struct dynprio_option *opt = &dynprio_options[id];
-	size_t unit = dynprio_element_size[opt->kind], full = opt->len * unit;
+	size_t unit = dynprio_element_size[opt->kind], full = dynprio_option_room(opt);
 
 	if (!size)
 		return !full || opt->kind == DYNPRIO_MAP || opt->kind == DYNPRIO_RULES ||
@@ -187,7 +187,7 @@ const char *dynprio_option_set(struct dynprio_request *req, int id,
 		return opt->bad_value;
 
 	count = size ? size / dynprio_element_size[opt->kind] : 0;
-	memset(field, 0, opt->len * dynprio_element_size[opt->kind]);
+	memset(field, 0, dynprio_option_room(opt));
 	if (size)
 		memcpy(field, data, size);
 	for (i = 0; i < count; i++)
@@ -205,5 +205,5 @@ void dynprio_option_copy(struct dynprio_config *to, const struct dynprio_request
 	const struct dynprio_option *opt = &dynprio_options[id];
 
 	memcpy((char *)to + opt->offset, (const char *)&req->values + opt->offset,
-	       opt->len * dynprio_element_size[opt->kind]);
+	       dynprio_option_room(opt));
 }

@@ -103,6 +103,12 @@ struct dynprio_option {
 extern const struct dynprio_option dynprio_options[TCA_DYNPRIO_MAX + 1];
 extern const u8 dynprio_element_size[];	/* by enum dynprio_kind */
 
+/* The most bytes that its value takes. */
+static inline size_t dynprio_option_room(const struct dynprio_option *opt)
+{
+	return opt->len * dynprio_element_size[opt->kind];
+}
+
 static inline bool dynprio_given(const struct dynprio_request *req, int id)
 {
 	return req->given & BIT_ULL(id);

@@ -171,14 +171,18 @@ void dynprio_sched_configure(struct dynprio_sched *sched, const struct dynprio_c
 /* What the user should know about a configuration that is in force, or NULL. */
 const char *dynprio_sched_warning(const struct dynprio_sched *sched)
 {
+	static const char short_deadline[DYNPRIO_WARNING_SIZE] =
+		"a deadline is below one full packet's time at this rate, so it will be missed";
+	static const char idle_rules[DYNPRIO_WARNING_SIZE] =
+		"\"host\" rules have no effect under \"flows\", \"flowblind\" or \"fifo\"";
 	const struct dynprio_config *cfg = &sched->cfg;
 	u32 i;
 
 	for (i = 0; i < cfg->classes; i++)
 		if (sched->classes[i].deadline_ns < sched->mtu_ns)
-			return "a deadline is below one full packet's time at this rate, so it will be missed";
+			return short_deadline;
 	if (cfg->host_rules && !dynprio_config_has_hosts(cfg))
-		return "\"host\" rules have no effect under \"flows\", \"flowblind\" or \"fifo\"";
+		return idle_rules;
 	return NULL;
 }
 

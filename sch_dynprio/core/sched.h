@@ -19,6 +19,9 @@
 #include "shaper.h"
 #include "shares.h"
 
+/* No text of dynprio_sched_warning() is longer, with its 0. */
+#define DYNPRIO_WARNING_SIZE	80
+
 /* Start from all zeroes, call dynprio_sched_attach(), and then dynprio_sched_configure(). */
 struct dynprio_sched {
 	/* Used for each packet. */

@@ -1,19 +1,22 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # Instances under mq scale only if they share nothing. So the module may have no
-# writable variable but what it registers, and a packet may take no lock of ours.
+# writable variable but what it registers, and a packet may take no lock of ours
+# but that of dynprio_mq's clock.
 # needs: binutils
 # shellcheck source=selftests/lib/tap.sh
 . "$(dirname "$0")/../lib/tap.sh"
 
 object=$("$TOP/scripts/build-module" 6.12)/sch_dynprio.o
 
-# objdump -t: ADDRESS FLAGS... O SECTION SIZE NAME. Warn-once flags have a section of their own.
+# objdump -t: ADDRESS FLAGS... O SECTION SIZE NAME. Warn-once flags have a section of their own,
+# and so has what is read-only once the module is loaded.
 is "no writable globals" \
-	"$(objdump -t "$object" | awk '/ O \.(data|bss)/ && !/once|__already_done/ { print $NF }' | sort | xargs)" \
+	"$(objdump -t "$object" | awk '/ O \.(data|bss)/ && !/once|__already_done|ro_after_init/ { print $NF }' | sort | xargs)" \
 	"dynprio_device_notifier dynprio_mq_ops dynprio_qdisc_ops"
-is "no lock but the qdisc's and one for dynprio_mq's totals, and none for a packet" \
+is "no lock but the qdisc's and dynprio_mq's two, and for a packet only that of its clock" \
 	"$(cd "${object%.o}" && nm -uA ./*.o core/*.o | awk '/_lock(_|$)/ && !/rcu/ { print $1 $NF }' | xargs)" \
-	"./classes.o:_raw_spin_lock_bh ./configure.o:_raw_spin_lock_bh ./dump.o:_raw_spin_lock_bh \
+	"./backlog.o:_raw_spin_lock_bh ./classes.o:_raw_spin_lock_bh ./configure.o:_raw_spin_lock_bh \
+./dequeue.o:_raw_spin_lock ./dump.o:_raw_spin_lock_bh \
 ./mq.o:_raw_spin_lock_bh ./mq_dump.o:_raw_spin_lock ./mq_dump.o:_raw_spin_lock_bh"
 finish

@@ -13,6 +13,7 @@
 #include <linux/rtnetlink.h>
 
 #include "common/attrs.h"
+#include "common/request.h"
 #include "../common/seeded.h"
 
 #define DEVICE			"dp0"

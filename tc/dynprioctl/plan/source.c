@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <time.h>
 
+#include "common/request.h"
 #include "dynprioctl/live/device.h"
 #include "dynprioctl/predict/fifo_wait.h"
 #include "dynprioctl/replay/feed.h"

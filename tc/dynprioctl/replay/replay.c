@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "common/format.h"
+#include "common/request.h"
 #include "dynprioctl/cli.h"
 #include "report.h"
 
