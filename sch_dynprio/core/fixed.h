@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Fixed-point arithmetic. None of it runs for each packet.
+ * Fixed-point arithmetic. None of it runs for each packet, only for each CoDel signal at most.
  *
  * A "log" is a base-2 logarithm in an s64, scaled by 2^DYNPRIO_LOG_SHIFT.
  */

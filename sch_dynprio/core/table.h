@@ -103,7 +103,7 @@ struct dynprio_pool {
 };
 
 struct dynprio_table {
-	/* Read for each packet; dynprio_table_configure() sets them. */
+	/* Read for each packet; dynprio_sched_configure() sets them. */
 	u32 quantum;
 	u32 hash_mask;		/* 0 if the mode ignores a packet's own flow */
 	u32 bulk_bytes;		/* see flows.h for these three */

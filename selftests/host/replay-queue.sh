@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# dynprioctl replay has the class queue's hosts, short flows and ACK filter.
+# dynprioctl replay has the class queue's hosts, short flows, ACK filter and congestion signals.
 # shellcheck source=selftests/lib/replaying.sh
 . "$(dirname "$0")/../lib/replaying.sh"
 
@@ -40,4 +40,17 @@ for row in no-ack-filter:10 ack-filter:5 ack-filter-aggressive:4; do
 	run acks.pcap bandwidth 8mbit "${row%:*}"
 	is "${row%:*}: the packets sent" "${REPLAY[total.sent_packets]}" "${row#*:}"
 done
+
+# Packet N of a burst waits N ms. CoDel signals at 105 ms, an interval after the target was
+# passed; under l4s, each packet that has waited over 10.5 ms is marked.
+signals() {
+	burst 0 120 1 1 0 | mkcapture "0:$1" >signals.pcap
+	run signals.pcap bandwidth 8mbit burst 0 ce-threshold 10500us "${@:2}"
+	figures total. drops marks
+}
+is "CoDel drops a packet without ECN" "$(signals ipv4)" "1 0"
+is "and marks one with it" "$(signals ipv4+ect0), $(signals ipv6+ect0)" "0 1, 0 1"
+is "but not under noecn, nor inside PPPoE" \
+	"$(signals ipv4+ect0 noecn), $(signals pppoe+ipv4+ect0)" "1 0, 1 0"
+is "L4S is marked from its threshold on" "$(signals ipv4+ect1)" "0 109"
 finish

@@ -70,8 +70,8 @@ is "left whole, each segment has its overhead" "${REPLAY[classes.0.max_delay_us]
 
 text=$(replay four.pcap bandwidth 8mbit edf 1ms 2050us fifo short off | tr -s ' ')
 has "the table has a row for each side" "$text" \
-	$':1 dynprio 1 0 0 500us 500us 500us 500us\n FIFO 1 0 1 2.5ms 2.5ms 2.5ms 2.5ms'
-has "it says what is left out" "$text" "do not react to delay or loss, so CoDel is left out"
+	$':1 dynprio 1 0 0 500us 500us 500us 500us 0\n FIFO 1 0 1 2.5ms 2.5ms 2.5ms 2.5ms 0'
+has "it says what is left out" "$text" "do not slow down for CoDel"
 has "and so does the JSON" "${REPLAY[note]}" CoDel
 
 # xpath EXPRESSION: in picture.svg, whose elements are in SVG's namespace.

@@ -41,9 +41,18 @@ agree() {
 
 poisson=("a,dscp=46,load=0.22,flows=16" "b,dscp=34,load=0.22,flows=16"
 	 "c,load=0.22,flows=16" "d,dscp=8,load=0.22,flows=16")
-for options in "fifo" "fifo slopes 8 4 2 1 reorder"; do
+for options in "fifo" "fifo slopes 8 4 2 1 reorder" ""; do
 	both "bandwidth 10mbit $options" "46 34 0 8" --packets "$(many 6000)" "${poisson[@]}"
-	agree "Poisson, $options"
+	agree "Poisson, ${options:-the defaults}"
+done
+
+# Best effort is overloaded by flows with no ECN, with classic ECN and with L4S.
+both "bandwidth 10mbit" "0 0:ect0 0:ect1 46" --packets 8000 a,load=0.45,flows=2 \
+	b,load=0.3,ecn=2 c,load=0.3,ecn=1 voice,dscp=46,len=200,load=0.03
+agree "overload, the defaults"
+for key in drops marks; do
+	timed holds "and the $key agree" "${STATS[0.classes.2.$key]} > 50 &&
+		abs(${REPLAY[classes.2.$key]} / ${STATS[0.classes.2.$key]} - 1) <= 0.02"
 done
 
 # on_trace NAME FILE

@@ -24,7 +24,8 @@ static const char usage[] =
 	"               the bridge (3) and the uplink (4); a reply goes the other way\n"
 	"  --damage N   change a few bytes, with this seed\n"
 	"\n"
-	"A STREAM is DSCP[:ENCAP], with traffic's encap, +tcp and +reply; or 0:hex=BYTES.\n";
+	"A STREAM is DSCP[:ENCAP], with traffic's encap, +tcp, +ect0, +ect1 and +reply;\n"
+	"or 0:hex=BYTES.\n";
 
 enum {
 	LINK_NULL, LINK_ETHERNET, LINK_PPP = 9, LINK_PPP_SERIAL = 50, LINK_PPPOE, LINK_RAW = 101,
@@ -245,6 +246,7 @@ int main(int argc, char **argv)
 		s->dscp = strtol(optind + i < argc ? argv[optind + i] : "", &rest, 10);
 		s->encap = rest;
 		s->hex = strncmp(rest, ":hex=", 5) ? NULL : rest + 5;
+		s->ecn = strstr(rest, "ect0") ? 2 : strstr(rest, "ect1") ? 1 : 0;
 		s->gso = strstr(rest, "tcp") ? 4 : 0;
 	}
 	seed_random(damage);
