@@ -39,7 +39,7 @@ static __always_inline struct sk_buff *send(struct Qdisc *sch, struct dynprio_no
 
 /* Acts on the core's first @verdict, and asks again until there is a packet to send, or none. */
 static noinline struct sk_buff *dequeue_slow(struct Qdisc *sch, unsigned long eligible,
-					     struct dynprio_departure dep,
+					     struct dynprio_departure *dep,
 					     enum dynprio_verdict verdict)
 {
 	struct dynprio_qdisc *q = qdisc_priv(sch);
@@ -47,16 +47,16 @@ static noinline struct sk_buff *dequeue_slow(struct Qdisc *sch, unsigned long el
 
 	while (verdict != DYNPRIO_NOTHING) {
 		if (verdict == DYNPRIO_ASK_CHILD)
-			verdict = ask_child(sch, &dep);
+			verdict = ask_child(sch, dep);
 		if (dynprio_is_sent(verdict))
 			break;
 		if (dynprio_is_dropped(verdict)) {
-			dynprio_count_drop(sch, dynprio_skb(dep.node), &dropped);
-			dynprio_free_congested(sch, dynprio_skb(dep.node));
+			dynprio_count_drop(sch, dynprio_skb(dep->node), &dropped);
+			dynprio_free_congested(sch, dynprio_skb(dep->node));
 		} else {
-			eligible &= ~(unsigned long)dep.pick.cl->bit;
+			eligible &= ~(unsigned long)dep->pick.cl->bit;
 		}
-		verdict = dynprio_sched_dequeue(&q->sched, &dynprio_skb_ops, eligible, &dep);
+		verdict = dynprio_sched_dequeue(&q->sched, &dynprio_skb_ops, eligible, dep);
 	}
 
 	/*
@@ -65,15 +65,28 @@ static noinline struct sk_buff *dequeue_slow(struct Qdisc *sch, unsigned long el
 	 */
 	dynprio_report_to_parents(sch, dropped.packets, dropped.bytes);
 	if (verdict == DYNPRIO_MARK)
-		INET_ECN_set_ce(dynprio_skb(dep.node));
+		INET_ECN_set_ce(dynprio_skb(dep->node));
 	if (verdict != DYNPRIO_NOTHING)
-		return send(sch, dep.node);
+		return send(sch, dep->node);
 
 	q->stalled = q->children & ~eligible && !(q->sched.backlogged & eligible);
 	/* Returning NULL stops qdisc_run(), so set the watchdog to resume it. */
 	if (dropped.packets)
-		qdisc_watchdog_schedule_ns(&q->watchdog, dep.time_ns);
+		qdisc_watchdog_schedule_ns(&q->watchdog, dep->time_ns);
 	return NULL;
+}
+
+/* The slow path gets a copy, so that the compiler can keep @dep itself in registers. */
+static __always_inline struct sk_buff *finish(struct Qdisc *sch, unsigned long eligible,
+					      const struct dynprio_departure *dep,
+					      enum dynprio_verdict verdict)
+{
+	if (likely(verdict == DYNPRIO_SEND))
+		return send(sch, dep->node);
+	return dequeue_slow(sch, eligible, &(struct dynprio_departure){
+		dep->time_ns, dep->node, { dep->pick.cl, dep->pick.flow, dep->pick.spare },
+		dep->drops, dep->same_flow
+	}, verdict);
 }
 
 /*
@@ -102,19 +115,17 @@ static struct sk_buff *throttle(struct Qdisc *sch)
 }
 
 /* Some class must have a packet. */
-static noinline struct sk_buff *dequeue_shaped(struct Qdisc *sch, u64 now)
+static noinline struct sk_buff *dequeue_shaped(struct Qdisc *sch)
 {
-	struct dynprio_departure dep = { .time_ns = now };
+	struct dynprio_departure dep = { .time_ns = ktime_get_ns() };
 	struct dynprio_qdisc *q = qdisc_priv(sch);
 	enum dynprio_verdict verdict;
 
-	if (!dynprio_shaper_open(&q->sched.shaper, now))
+	if (!dynprio_shaper_open(&q->sched.shaper, dep.time_ns))
 		return throttle(sch);
 
 	verdict = dynprio_sched_dequeue(&q->sched, &dynprio_skb_ops, ALL_CLASSES, &dep);
-	if (likely(verdict == DYNPRIO_SEND))
-		return send(sch, dep.node);
-	return dequeue_slow(sch, ALL_CLASSES, dep, verdict);
+	return finish(sch, ALL_CLASSES, &dep, verdict);
 }
 
 static noinline struct sk_buff *dequeue_with_children(struct Qdisc *sch)
@@ -133,7 +144,7 @@ static noinline struct sk_buff *dequeue_with_children(struct Qdisc *sch)
 	if (q->stalled)
 		dynprio_shaper_wake(&q->sched.shaper, now);
 	q->stalled = false;
-	return dequeue_shaped(sch, now);
+	return dequeue_shaped(sch);
 }
 
 /* A change is moving the backlog, and the link must not idle for that. */
@@ -165,7 +176,7 @@ struct sk_buff *dynprio_dequeue(struct Qdisc *sch)
 		qdisc_qstats_overlimit(sch);
 		return NULL;
 	}
-	return dequeue_shaped(sch, ktime_get_ns());
+	return dequeue_shaped(sch);
 }
 
 static noinline struct sk_buff *dequeue_shared(struct Qdisc *sch)
@@ -188,8 +199,7 @@ static noinline struct sk_buff *dequeue_shared(struct Qdisc *sch)
 
 	verdict = dynprio_sched_dequeue(sched, &dynprio_skb_ops, account->funded, &dep);
 	/* After a drop the turn stays with the class, whose budget will pay for it. */
-	skb = likely(verdict == DYNPRIO_SEND) ? send(sch, dep.node) :
-						dequeue_slow(sch, dep.pick.cl->bit, dep, verdict);
+	skb = finish(sch, dep.pick.cl->bit, &dep, verdict);
 	if (skb)
 		dynprio_account_charge(account, dep.pick.cl, dynprio_node(skb)->len);
 	return skb;
@@ -206,7 +216,7 @@ struct sk_buff *dynprio_mq_dequeue(struct Qdisc *sch)
 	if (!sched->backlogged)
 		return NULL;
 	if (!sched->shaper.byte_time)
-		return dequeue_shaped(sch, ktime_get_ns());
+		return dequeue_shaped(sch);
 	if (!dynprio_account_ready(&queue->account, sched) && timer_will_do(&queue->q) &&
 	    !dynprio_account_must_ask(&queue->account, sched, sched->meter.last_ns)) {
 		qdisc_qstats_overlimit(sch);
