@@ -5,8 +5,6 @@
  * dequeue_shaped() handles the common case: a packet from one of our own queues that is
  * neither dropped nor marked. All else, child qdiscs included, goes to dequeue_slow().
  */
-#include <net/inet_ecn.h>
-
 #include "mq.h"
 #include "skb_ops.h"
 
@@ -65,7 +63,7 @@ static noinline struct sk_buff *dequeue_slow(struct Qdisc *sch, unsigned long el
 	 */
 	dynprio_report_to_parents(sch, dropped.packets, dropped.bytes);
 	if (verdict == DYNPRIO_MARK)
-		INET_ECN_set_ce(dynprio_skb(dep->node));
+		dynprio_set_ce(dynprio_skb(dep->node));
 	if (verdict != DYNPRIO_NOTHING)
 		return send(sch, dep->node);
 

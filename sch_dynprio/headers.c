@@ -113,17 +113,12 @@ static struct inner find_inner(const struct sk_buff *skb)
 	return inner;
 }
 
-/*
- * The ECN bits are 0 unless the packet can be marked. The kernel's marking needs the IP
- * header to be the network header, and to lie in the linear data.
- */
+/* The ECN bits are 0 unless the IP header is the network header, which alone can be marked. */
 u8 dynprio_find_dsfield(const struct sk_buff *skb)
 {
 	struct inner inner = find_inner(skb);
-	u32 header_len = inner.protocol == htons(ETH_P_IP) ? sizeof(struct iphdr) :
-							     sizeof(struct ipv6hdr);
 
-	if (inner.offset == skb_network_offset(skb) && inner.offset + header_len <= skb_headlen(skb))
+	if (inner.offset == skb_network_offset(skb))
 		return inner.dsfield;
 	return inner.dsfield & ~INET_ECN_MASK;
 }
@@ -319,6 +314,15 @@ bool dynprio_find_tcp(const struct sk_buff *skb, struct dynprio_tcp *tcp,
 	tcp->readable = min_t(u32, skb->len - offset, DYNPRIO_MAX_TCP_HEADER);
 	tcp->header = skb_header_pointer(skb, offset, tcp->readable, buf);
 	return tcp->header;
+}
+
+/* The kernel marks only a header in the linear data. Without memory, the packet stays as it is. */
+void dynprio_set_ce(struct sk_buff *skb)
+{
+	u32 end = min_t(u32, skb_network_offset(skb) + sizeof(struct ipv6hdr), skb->len);
+
+	if (!INET_ECN_set_ce(skb) && !skb_shared(skb) && pskb_may_pull(skb, end))
+		INET_ECN_set_ce(skb);
 }
 
 /* Clears the DSCP and keeps the ECN bits. Without memory, the packet stays as it is. */

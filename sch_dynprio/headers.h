@@ -42,6 +42,7 @@ u32 dynprio_dissect_hash(const struct sk_buff *skb, const hsiphash_key_t *key);
 u32 dynprio_hash_ipv6(const void *addresses, struct dynprio_transport words,
 		      const hsiphash_key_t *key);
 void dynprio_read_ends(const struct sk_buff *skb, struct dynprio_ends *ends);
+void dynprio_set_ce(struct sk_buff *skb);
 void dynprio_wash(struct sk_buff *skb);
 
 /* Version 4, and a header of at least five words. */

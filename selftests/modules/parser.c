@@ -206,6 +206,20 @@ static bool layouts_agree(struct frame *frame)
 	return !memcmp(&whole, &paged, sizeof(whole));
 }
 
+/* The core is told a packet's ECN bits, and counts on a mark if they are not 0. */
+static bool marks_take(struct frame *frame)
+{
+	u32 linear = ETH_HLEN + below(sizeof(struct ipv6hdr) + 8);
+	struct sk_buff *skb = make_skb(frame, min(linear, frame->len));
+	u8 before = dynprio_find_dsfield(skb), after;
+
+	if (before & INET_ECN_MASK)
+		dynprio_set_ce(skb);
+	after = dynprio_find_dsfield(skb);
+	consume_skb(skb);
+	return after == (before & INET_ECN_MASK ? before | INET_ECN_CE : before);
+}
+
 static void check(bool (*holds)(struct frame *frame), u32 count)
 {
 	u32 direct = 0, failed = 0;
@@ -223,11 +237,13 @@ static void check(bool (*holds)(struct frame *frame), u32 count)
 	snprintf(result, sizeof(result), "%u %u", direct, failed);
 }
 
-static bool (* const properties[])(struct frame *) = { flows_agree, hosts_agree, layouts_agree };
+static bool (* const properties[])(struct frame *) = {
+	flows_agree, hosts_agree, layouts_agree, marks_take,
+};
 
 static int run(const char *text, const struct kernel_param *kp)
 {
-	static const char * const names[] = { "flows", "hosts", "layouts" };
+	static const char * const names[] = { "flows", "hosts", "layouts", "marks" };
 	char name[IFNAMSIZ], property[16];
 	u32 seed, count;
 	int index;

@@ -25,6 +25,7 @@ property() {
 property flows "dynprio and the kernel's dissector tell the same flows apart"
 property hosts "and find the same addresses"
 property layouts "flow, hosts and DSCP do not depend on where the linear data ends"
+property marks "nor does marking"
 
 # collisions COLUMN,...: the pairs of packets that are equal in all these.
 collisions() { cut -d ' ' -f "$1" "$TMP/tags" | awk '{ pairs += seen[$0]++ } END { print pairs + 0 }'; }
