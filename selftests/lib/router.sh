@@ -142,6 +142,3 @@ dctcp_as_l4s() {
 	END
 	must ip -n client link set eth0 gso_max_segs 1
 }
-
-# Whether to run every scene, and for longer. long/scenes.sh asks for that.
-in_full() { [ -n "${DYNPRIO_FULL:-}" ]; }
