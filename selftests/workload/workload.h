@@ -14,6 +14,7 @@
 #define MAX_SAMPLES	50000
 #define MAX_FLOWS	1024
 #define MAX_FILES	65536
+#define PAYLOAD_LEN	(1 << 18)
 
 struct activity {
 	const char *name, *from, *to, *cc;
@@ -49,11 +50,13 @@ struct endpoint {
 	double begun_s;
 };
 
+extern char payload[PAYLOAD_LEN];
 extern double from_s, to_s;
 extern bool counting;	/* bytes that are read now came between those two */
 
 double now_s(void);
-int open_socket(const struct activity *activity, bool client);
+int open_server(struct activity *activity);
+int open_client(const struct activity *activity);
 struct endpoint *watch(struct activity *activity, int fd, void (*ready)(struct endpoint *));
 void unwatch(struct endpoint *endpoint);
 void record(struct activity *activity, double begun_s);
