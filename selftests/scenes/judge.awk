@@ -47,7 +47,7 @@ function verdict(ok, text) {
 	failed += !ok
 }
 
-function judge(dir,    line, word, scene, peer, seconds, headed, filled) {
+function judge(dir,    line, word, scene, peer, seconds, cpu_s, headed, filled) {
 	split("", known)
 	peer = "cake"
 	while ((getline line <(dir "/script")) > 0) {
@@ -55,7 +55,8 @@ function judge(dir,    line, word, scene, peer, seconds, headed, filled) {
 		if (word[1] == "scene") {
 			getline seconds <(dir "/seconds")
 			close(dir "/seconds")
-			print "#\n# " (scene = word[2]) ": " word[3] " (" seconds " s)"
+			split(seconds, cpu_s, " ")
+			printf "#\n# %s: %s (%.1f s of CPU)\n", (scene = word[2]), word[3], cpu_s[1] + cpu_s[2]
 		} else if (word[1] == "peer") {
 			peer = word[2]
 		} else if (word[1] == "figure") {
