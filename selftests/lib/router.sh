@@ -142,3 +142,14 @@ dctcp_as_l4s() {
 	END
 	must ip -n client link set eth0 gso_max_segs 1
 }
+
+# hold_datagrams client|server: for workload's `ahead`. Its datagrams, which have the mark 1, wait
+# for their time on an ifb, and then leave by eth0. An fq on eth0 itself would pace TCP too.
+hold_datagrams() {
+	must ip -n "$1" link add hold up type ifb
+	must tc -n "$1" -batch - <<-END
+	qdisc add dev hold root fq limit 100000 flow_limit 100000 timer_slack 0
+	qdisc add dev eth0 clsact
+	filter add dev eth0 egress handle 1 fw action mirred egress redirect dev hold
+	END
+}

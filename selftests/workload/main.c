@@ -27,6 +27,7 @@ static const char usage[] =
 	"       starting anew; or per_s=N of them begin a second.  cc=NAME (cubic)\n"
 	"  udp: per_s=N frames of packets=N (1) with len=BYTES (56) of payload, over flows=N\n"
 	"       (0: one for each packet).  ecn=N\n"
+	"       ahead=S: the kernel gets them that early, and hold_datagrams must be set up\n"
 	"  constant: evenly spaced, and not Poisson\n"
 	"It prints NAME.mbit, .jain and .least_mbit; and of transfers or datagrams .begun,\n"
 	".lost, .mean_ms, .p50_ms, .p99_ms and .max_ms. At FROM_S it writes a line to the\n"
@@ -37,15 +38,30 @@ bool counting;
 
 static struct endpoint *endpoints[MAX_FILES];	/* by descriptor */
 static int last_fd;
-static struct timespec epoch;
+static struct timespec epoch, realtime_epoch;
 static int poller;
+
+static double seconds_between(const struct timespec *start, const struct timespec *end)
+{
+	return end->tv_sec - start->tv_sec + (end->tv_nsec - start->tv_nsec) / 1e9;
+}
 
 double now_s(void)
 {
 	struct timespec now;
 
 	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec - epoch.tv_sec + (now.tv_nsec - epoch.tv_nsec) / 1e9;
+	return seconds_between(&epoch, &now);
+}
+
+uint64_t monotonic_ns(double time_s)
+{
+	return epoch.tv_sec * 1000000000ULL + epoch.tv_nsec + llround(time_s * 1e9);
+}
+
+double from_realtime_s(const struct timespec *time)
+{
+	return seconds_between(&realtime_epoch, time);
 }
 
 struct endpoint *watch(struct activity *activity, int fd, void (*ready)(struct endpoint *))
@@ -78,11 +94,11 @@ static void set_counting(bool on)
 	counting = on;
 }
 
-/* A transfer or a datagram that began at @begun_s has arrived. */
-void record(struct activity *a, double begun_s)
+/* A transfer or a datagram has arrived. */
+void record(struct activity *a, double begun_s, double ended_s)
 {
 	if (measured(begun_s) && a->ended < MAX_SAMPLES)
-		a->took_ms[a->ended++] = 1e3 * (now_s() - begun_s);
+		a->took_ms[a->ended++] = 1e3 * (ended_s - begun_s);
 }
 
 static void set_key(struct activity *a, const char *key, const char *value)
@@ -97,6 +113,7 @@ static void set_key(struct activity *a, const char *key, const char *value)
 		{ "ecn", .number = &a->ecn }, { "size", .number = &a->size },
 		{ "per_s", .number = &a->per_s }, { "packets", .number = &a->packets },
 		{ "len", .number = &a->len }, { "start", .number = &a->start_s },
+		{ "ahead", .number = &a->ahead_s },
 		{ "from", .text = &a->from }, { "to", .text = &a->to }, { "cc", .text = &a->cc },
 		{ "udp", .flag = &a->udp }, { "down", .flag = &a->down },
 		{ "constant", .flag = &a->constant }, {}
@@ -134,6 +151,8 @@ static void prepare(struct activity *a, char *spec, int index)
 	if (a->flows > MAX_FLOWS || getaddrinfo(a->from, NULL, &hints, &a->client_address) ||
 	    getaddrinfo(a->to, NULL, &hints, &a->server_address))
 		errx(2, "%s: too many flows, or a bad address", a->name);
+	if (a->ahead_s && !a->udp)
+		errx(2, "%s: only datagrams can be sent ahead", a->name);
 	a->random = sequence_from(atoi(getenv("SEED") ?: "") * 7919 + (index + 1) * 2654435761U);
 	a->next_s = a->start_s;
 	(a->udp ? udp_listen : tcp_listen)(a);
@@ -149,6 +168,22 @@ static void step(struct activity *a)
 		a->next_s += ++a->peers < a->flows ? 0.01 * uniform(&a->random) : INFINITY;
 	if (a->next_s >= to_s)
 		a->next_s = INFINITY;
+}
+
+/*
+ * Begins what is due at @time_s, and returns when to call again. An activity that sends
+ * ahead is topped up when half of its lead has gone.
+ */
+static double advance(struct activity *a, double time_s)
+{
+	double lead_s = a->udp ? udp_lead_s(a) : 0;
+	bool due = a->next_s - lead_s / 2 <= time_s;
+
+	while (due && a->next_s <= time_s + lead_s)
+		step(a);
+	if (a->ahead_s && (due || time_s >= to_s))
+		udp_exchange(a);
+	return a->next_s - lead_s / 2;
 }
 
 static int by_value(const void *a, const void *b)
@@ -183,9 +218,8 @@ static void report(struct activity *a)
 	printf("%s.max_ms=%.3f\n", a->name, a->took_ms[a->ended - 1]);
 }
 
-static void poll_until(double time_s)
+static void poll_for(double wait_s)
 {
-	double wait_s = fmax(time_s - now_s(), 0);
 	struct timespec timeout = { wait_s, fmod(wait_s, 1) * 1e9 };
 	struct epoll_event events[64];
 	int count = epoll_pwait2(poller, events, 64, &timeout, NULL);
@@ -209,7 +243,7 @@ int main(int argc, char **argv)
 {
 	static struct activity all[MAX_ACTIVITIES];
 	struct activity *end = all + argc - 3, *a;
-	double until_s;
+	double time_s = 0, until_s;
 
 	if (argc < 4 || argc - 3 > MAX_ACTIVITIES)
 		errx(2, "%s", usage);
@@ -223,29 +257,32 @@ int main(int argc, char **argv)
 	/* A page fault that reads a file would let the guest's clock leap. */
 	mlockall(MCL_CURRENT);
 	clock_gettime(CLOCK_MONOTONIC, &epoch);
+	clock_gettime(CLOCK_REALTIME, &realtime_epoch);
 	do {
 		double next_s;
 
-		if (counting != measured(now_s())) {
+		if (counting != measured(time_s)) {
 			set_counting(!counting);
 			if (counting)
 				give_cue();
 		}
-		next_s = counting ? to_s : now_s() < from_s ? from_s : now_s() + 0.05;
+		next_s = counting ? to_s : time_s < from_s ? from_s : time_s + 0.05;
 		until_s = to_s;
 		for (a = all; a < end; a++) {
-			while (a->next_s <= now_s())
-				step(a);
-			next_s = fmin(next_s, a->next_s);
+			next_s = fmin(next_s, advance(a, time_s));
 			if (a->per_s && a->ended < a->begun)
 				until_s = fmax(until_s, to_s + (a->udp ? FLIGHT_S : LINGER_S));
 		}
-		poll_until(next_s);
-	} while (now_s() < until_s);
+		poll_for(fmax(next_s - time_s, 0));
+		time_s = now_s();
+	} while (time_s < until_s);
 	if (counting)
 		set_counting(false);
 
-	for (a = all; a < end; a++)
+	for (a = all; a < end; a++) {
+		if (a->ahead_s)
+			udp_exchange(a);
 		report(a);
+	}
 	return 0;
 }

@@ -14,34 +14,42 @@
 /* In User Mode Linux a system call costs far more than a packet, so each moves this much. */
 char payload[PAYLOAD_LEN];
 
-static void set_option(int fd, int level, int name, int value)
+void set_option(int fd, int level, int name, int value)
 {
 	if (setsockopt(fd, level, name, &value, sizeof(value)))
 		err(2, "socket option %d", name);
+}
+
+static void enter_namespace(bool client)
+{
+	static int files[2], entered = -1;
+
+	if (entered == client)
+		return;
+	if (!files[client])
+		files[client] = open(client ? "/run/netns/client" : "/run/netns/server", O_RDONLY);
+	if (setns(files[client], CLONE_NEWNET))
+		err(2, "entering a namespace");
+	entered = client;
 }
 
 /* A socket in the namespace `client` or `server`, bound to the activity's address there. */
 static int open_socket(const struct activity *a, bool client)
 {
 	const struct addrinfo *address = client ? a->client_address : a->server_address;
-	int netns = open(client ? "/run/netns/client" : "/run/netns/server", O_RDONLY);
 	bool ipv6 = address->ai_family == AF_INET6;
 	const struct linger reset = { 1, 0 };
 	int fd;
 
-	if (setns(netns, CLONE_NEWNET))
-		err(2, "entering a namespace");
-	close(netns);
+	enter_namespace(client);
 	fd = socket(address->ai_family, (a->udp ? SOCK_DGRAM : SOCK_STREAM) | SOCK_NONBLOCK, 0);
 	if (fd < 0 || bind(fd, address->ai_addr, address->ai_addrlen))
 		err(2, "%s: binding", a->name);
-	set_option(fd, ipv6 ? IPPROTO_IPV6 : IPPROTO_IP, ipv6 ? IPV6_TCLASS : IP_TOS,
-		   a->dscp * 4 + a->ecn);
-	if (a->udp) {
-		set_option(fd, SOL_SOCKET, SO_SNDBUFFORCE, 64 << 20);
-		set_option(fd, SOL_SOCKET, SO_RCVBUFFORCE, 64 << 20);
+	if (a->dscp || a->ecn)
+		set_option(fd, ipv6 ? IPPROTO_IPV6 : IPPROTO_IP, ipv6 ? IPV6_TCLASS : IP_TOS,
+			   a->dscp * 4 + a->ecn);
+	if (a->udp)
 		return fd;
-	}
 	set_option(fd, IPPROTO_TCP, TCP_NOTSENT_LOWAT, 2 * sizeof(payload));
 	set_option(fd, SOL_SOCKET, SO_RCVLOWAT, sizeof(payload));
 	set_option(fd, IPPROTO_TCP, TCP_NODELAY, 1);

@@ -28,7 +28,7 @@ static void tcp_ready(struct endpoint *end)
 		return;
 
 	if (end->is_client && !got)
-		record(a, end->begun_s);
+		record(a, end->begun_s, now_s());
 	if (end->is_client && !a->per_s)
 		tcp_begin(a);
 	unwatch(end);

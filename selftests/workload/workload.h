@@ -8,6 +8,7 @@
 
 #include <netdb.h>
 #include <stdbool.h>
+#include <time.h>
 
 #include "../common/seeded.h"
 
@@ -19,7 +20,7 @@
 struct activity {
 	const char *name, *from, *to, *cc;
 	bool udp, down, constant;
-	double flows, dscp, ecn, size, per_s, packets, len, start_s;
+	double flows, dscp, ecn, size, per_s, packets, len, start_s, ahead_s;
 
 	struct addrinfo *client_address, *server_address;
 	int server;
@@ -55,16 +56,22 @@ extern double from_s, to_s;
 extern bool counting;	/* bytes that are read now came between those two */
 
 double now_s(void);
-int open_server(struct activity *activity);
-int open_client(const struct activity *activity);
+uint64_t monotonic_ns(double time_s);
+double from_realtime_s(const struct timespec *time);
 struct endpoint *watch(struct activity *activity, int fd, void (*ready)(struct endpoint *));
 void unwatch(struct endpoint *endpoint);
-void record(struct activity *activity, double begun_s);
+void record(struct activity *activity, double begun_s, double ended_s);
+
+void set_option(int fd, int level, int name, int value);
+int open_server(struct activity *activity);
+int open_client(const struct activity *activity);
 
 void tcp_listen(struct activity *activity);
 void tcp_begin(struct activity *activity);
 void udp_listen(struct activity *activity);
 void udp_begin(struct activity *activity);
+void udp_exchange(struct activity *activity);
+double udp_lead_s(const struct activity *activity);
 
 static inline bool measured(double time_s)
 {
