@@ -40,8 +40,12 @@ start_nginx() {
 	listening -t "sport = 80"
 }
 
+# Go's runtime polls every 20 us while it has work. Slack in its timers saves those system calls.
+# irtt times a packet from when it is really sent, so a late timer adds nothing to a round trip.
+with_slack() { echo 2000000 >"/proc/$BASHPID/timerslack_ns" && exec "$@"; }
+
 start_irtt() {
-	ip netns exec server irtt server -b $SERVER:2112 -i 0 >/dev/null &
+	with_slack ip netns exec server irtt server -b $SERVER:2112 -i 0 >/dev/null &
 	at_exit "end_job $!"
 	listening -u "sport = 2112"
 }
@@ -78,8 +82,8 @@ run_h2load() {
 # and NAME.lost.
 run_irtt() {
 	sleep "$from_s.$((SEED * 53 % 100))"
-	ip netns exec client irtt client -Q -i "$2" -l "$3" -d $((to_s - from_s))s --timer=simple \
-		--wait=1s -o "$TMP/$1.json" $SERVER:2112 || return
+	(with_slack ip netns exec client irtt client -Q -i "$2" -l "$3" -d $((to_s - from_s))s \
+		--timer=simple --wait=1s -o "$TMP/$1.json" $SERVER:2112) || return
 	flatten <"$TMP/$1.json" >"$TMP/$1.flat"
 	echo "$1.lost=$(grep -c '^round_trips.*\.lost="true' "$TMP/$1.flat")"
 	sed -n 's/^round_trips.*\.delay\.rtt=//p' "$TMP/$1.flat" | sort -n | awk -v name="$1" '
