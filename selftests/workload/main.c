@@ -13,7 +13,6 @@
 
 #include "workload.h"
 
-#define MAX_ACTIVITIES	16
 #define LINGER_S	10	/* the longest wait for transfers that began in time */
 #define FLIGHT_S	0.4	/* and the wait for datagrams */
 
@@ -241,12 +240,15 @@ static void give_cue(void)
 
 int main(int argc, char **argv)
 {
-	static struct activity all[MAX_ACTIVITIES];
-	struct activity *end = all + argc - 3, *a;
+	struct activity *all, *end, *a;
 	double time_s = 0, until_s;
 
-	if (argc < 4 || argc - 3 > MAX_ACTIVITIES)
+	if (argc < 4)
 		errx(2, "%s", usage);
+	all = calloc(argc - 3, sizeof(*all));
+	if (!all)
+		err(2, "activities");
+	end = all + argc - 3;
 	from_s = atof(argv[1]);
 	to_s = atof(argv[2]);
 	setrlimit(RLIMIT_NOFILE, &(struct rlimit){ MAX_FILES, MAX_FILES });
