@@ -177,15 +177,18 @@ static void post(struct activity *a, int fd, void *to)
 		flush();
 }
 
-/* A socket that is disconnected gives up its port, and takes another when it next sends. */
+/* A socket that connects anew gets another port and another flow hash. */
 static void post_in_new_flow(struct activity *a)
 {
 	const struct sockaddr nobody = { AF_UNSPEC };
+	const struct addrinfo *server = a->server_address;
+	int fd = a->client[0];
 
-	post(a, a->client[0], a->server_address->ai_addr);
+	post(a, fd, NULL);
 	flush();
-	if (connect(a->client[0], &nobody, sizeof(nobody)))
-		err(2, "%s: disconnecting", a->name);
+	if (connect(fd, &nobody, sizeof(nobody)) ||
+	    connect(fd, server->ai_addr, server->ai_addrlen))
+		err(2, "%s: connecting anew", a->name);
 }
 
 /* Sends the frame that is due at a->next_s. */
