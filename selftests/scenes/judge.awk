@@ -42,21 +42,27 @@ function summarize(dir, who, prefix, name, better, expression,    values, sorted
 	return sprintf(" %10.4g %-8s", x, sprintf("(%.4g)", known[prefix "worst." name]))
 }
 
+# Each guest left a line with its user and system time.
+function cpu_s(file,    line, times, total) {
+	while ((getline line <file) > 0)
+		if (split(line, times, " ") == 2)
+			total += times[1] + times[2]
+	close(file)
+	return total
+}
+
 function verdict(ok, text) {
 	verdicts = verdicts (ok ? "ok " : "not ok ") (++count) " - " text "\n"
 	failed += !ok
 }
 
-function judge(dir,    line, word, scene, peer, seconds, cpu_s, headed, filled) {
+function judge(dir,    line, word, scene, peer, headed, filled) {
 	split("", known)
 	peer = "cake"
 	while ((getline line <(dir "/script")) > 0) {
 		split(line, word, "\t")
 		if (word[1] == "scene") {
-			getline seconds <(dir "/seconds")
-			close(dir "/seconds")
-			split(seconds, cpu_s, " ")
-			printf "#\n# %s: %s (%.1f s of CPU)\n", (scene = word[2]), word[3], cpu_s[1] + cpu_s[2]
+			printf "#\n# %s: %s (%.1f s of CPU)\n", (scene = word[2]), word[3], cpu_s(dir "/seconds")
 		} else if (word[1] == "peer") {
 			peer = word[2]
 		} else if (word[1] == "figure") {
