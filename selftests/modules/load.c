@@ -2,7 +2,7 @@
 /*
  * Loads a device as a router would, and measures how much CPU time is left.
  *
- *	echo DEV MBIT FLOWS HOSTS MS [ipv6] [udp] [nat | nat-lookup] [dscp] [voice] \
+ *	echo DEV MBIT FLOWS HOSTS MS [ipv6] [udp] [nat | nat-lookup] [dscp] [voice] [cycles] \
  *		>/sys/module/dynprio_load/parameters/run
  *
  * Packets go through dev_queue_xmit() at exactly MBIT, with Ethernet's overhead, in a
@@ -22,6 +22,10 @@
  * It warms up for MS milliseconds and measures as many. Reading the file then gives
  * the busy nanoseconds for each packet, the kbit/s that the device sent, the `voice`
  * packets' mean and longest wait in nanoseconds, and the percentage of time left idle.
+ *
+ * `cycles` is for User Mode Linux with time travel, where computing takes no time. In place
+ * of the busy nanoseconds it gives the real processor's cycles for each packet, and after
+ * them only the kbit/s.
  */
 #include <linux/delay.h>
 #include <linux/etherdevice.h>
@@ -30,6 +34,7 @@
 #include <linux/module.h>
 #include <linux/nsproxy.h>
 #include <linux/prandom.h>
+#include <linux/sort.h>
 #include <linux/tcp.h>
 #include <net/dsfield.h>
 #include <net/inet_ecn.h>
@@ -46,6 +51,7 @@
 #define HEADERS_LEN	(ETH_HLEN + sizeof(struct ipv6hdr) + sizeof(struct tcphdr))
 #define MAX_FLOWS	10000
 #define MAX_MS		2000
+#define SLICES		51
 
 struct flow {
 	u8 headers[HEADERS_LEN];
@@ -271,9 +277,18 @@ static u64 offer(struct load *load, u32 ms)
 	return turns;
 }
 
-static int measure(struct load *load, u32 ms)
+static u64 sent_kbit(const struct rtnl_link_stats64 *before, const struct rtnl_link_stats64 *after,
+		     u64 took_ns)
 {
-	u64 idle_ps = turn_ps(), start_ns, took_ns, packets, bytes;
+	u64 packets = after->tx_packets - before->tx_packets;
+	u64 bytes = after->tx_bytes - before->tx_bytes + packets * ETH_FRAMING;
+
+	return div64_u64(bytes * BITS_PER_BYTE * USEC_PER_SEC, took_ns);
+}
+
+static int measure_time(struct load *load, u32 ms)
+{
+	u64 idle_ps = turn_ps(), start_ns, took_ns, packets;
 	struct rtnl_link_stats64 before, after;
 
 	load->start_ns = ktime_get_ns();
@@ -290,14 +305,75 @@ static int measure(struct load *load, u32 ms)
 		msleep(20);
 
 	packets = after.tx_packets - before.tx_packets;
-	bytes = after.tx_bytes - before.tx_bytes + packets * ETH_FRAMING;
 	if (!packets)
 		return -EIO;
 	snprintf(result, sizeof(result), "%llu %llu %llu %llu %llu",
 		 div64_u64(took_ns - div_u64(idle_ps, 1000), packets),
-		 div64_u64(bytes * BITS_PER_BYTE * USEC_PER_SEC, took_ns),
+		 sent_kbit(&before, &after, took_ns),
 		 div_u64(waits.sum_ns, waits.count ?: 1), waits.max_ns,
 		 div64_u64(idle_ps, took_ns * 10));
+	return 0;
+}
+
+/* User Mode Linux's get_cycles() is always 0, but the instruction reaches the real processor. */
+static u64 real_cycles(void)
+{
+#if defined(CONFIG_UML_X86) || defined(CONFIG_X86)
+	return __builtin_ia32_rdtsc();
+#else
+	return get_cycles();
+#endif
+}
+
+/*
+ * Returns the cycles for each packet sent, or 0 if none was. Under time travel a delay sets
+ * the clock forward, and then runs the timers that are due. So each delay is short.
+ */
+static u64 cycles_of_slice(struct load *load, u64 slice_ns)
+{
+	u64 now = ktime_get_ns(), end_ns = now + slice_ns, cycles, packets;
+	struct rtnl_link_stats64 stats;
+	u32 us;
+
+	packets = dev_get_stats(load->dev, &stats)->tx_packets;
+	cycles = real_cycles();
+	for (; now < end_ns; now = ktime_get_ns()) {
+		send_batch(load, now);
+		for (us = 0; us < BATCH_NS / NSEC_PER_USEC; us += 2)
+			udelay(2);
+	}
+	cycles = real_cycles() - cycles;
+	packets = dev_get_stats(load->dev, &stats)->tx_packets - packets;
+	cond_resched();
+	return packets ? div64_u64(cycles, packets) : 0;
+}
+
+static int by_value(const void *a, const void *b)
+{
+	return (*(const u64 *)a > *(const u64 *)b) - (*(const u64 *)a < *(const u64 *)b);
+}
+
+/* The counter runs on while the host does other work. The median leaves such slices out. */
+static int measure_cycles(struct load *load, u32 ms)
+{
+	u64 slice_ns = div_u64((u64)ms * NSEC_PER_MSEC, SLICES), cycles[SLICES], start_ns;
+	struct rtnl_link_stats64 before, after;
+	int i;
+
+	load->start_ns = ktime_get_ns();
+	for (i = 0; i < SLICES; i++)
+		cycles_of_slice(load, slice_ns);
+	dev_get_stats(load->dev, &before);
+	start_ns = ktime_get_ns();
+	for (i = 0; i < SLICES; i++)
+		cycles[i] = cycles_of_slice(load, slice_ns);
+	dev_get_stats(load->dev, &after);
+
+	sort(cycles, SLICES, sizeof(*cycles), by_value, NULL);
+	if (!cycles[0])
+		return -EIO;
+	snprintf(result, sizeof(result), "%llu %llu", cycles[SLICES / 2],
+		 sent_kbit(&before, &after, ktime_get_ns() - start_ns));
 	return 0;
 }
 
@@ -327,7 +403,8 @@ static int run(const char *text, const struct kernel_param *kp)
 		err = -ENOMEM;
 	for (i = 0; !err && i < load.flow_count; i++)
 		err = make_flow(&load, i);
-	err = err ?: measure(&load, ms);
+	if (!err)
+		err = strstr(text, " cycles") ? measure_cycles(&load, ms) : measure_time(&load, ms);
 
 	while (i--) {
 		if (load.flows[i].ct) {
