@@ -26,8 +26,8 @@ replayed() {
 	echo "${values[*]}"
 }
 
-# agree NAME: in every class that had packets.
-agree() {
+# waits_agree NAME: in every class that had packets.
+waits_agree() {
 	local i key all=''
 
 	for ((i = 0; i < ${STATS[0.options.bands]}; i++)); do
@@ -36,6 +36,10 @@ agree() {
 			all+="${all:+ && }abs(${REPLAY[$key]} / ${STATS[0.$key]} - 1) <= 0.02"
 	done
 	timed holds "$1: mean waits are within 2% of the module's" "$all"
+}
+
+agree() {
+	waits_agree "$1"
 	timed is "$1: each class sent the same bytes" "$(replayed sent_bytes)" "$(per_class sent_bytes)"
 }
 
@@ -49,10 +53,11 @@ done
 # Best effort is overloaded by flows with no ECN, with classic ECN and with L4S.
 both "bandwidth 10mbit" "0 0:ect0 0:ect1 46" --packets 8000 a,load=0.45,flows=2 \
 	b,load=0.3,ecn=2 c,load=0.3,ecn=1 voice,dscp=46,len=200,load=0.03
-agree "overload, the defaults"
-for key in drops marks; do
-	timed holds "and the $key agree" "${STATS[0.classes.2.$key]} > 50 &&
-		abs(${REPLAY[classes.2.$key]} / ${STATS[0.classes.2.$key]} - 1) <= 0.02"
+waits_agree "overload, the defaults"
+# A microsecond decides whether a long packet is dropped or several short ones.
+for row in sent_bytes:0.2 marks:2 drops:8; do
+	key=classes.2.${row%:*}
+	timed near "and so do the ${row%:*}" "${REPLAY[$key]}" "${STATS[0.$key]}" "${row#*:}"
 done
 
 # on_trace NAME FILE
@@ -72,8 +77,9 @@ both "bandwidth 2mbit diffserv8 fifo short off overhead 14 atm" "${kinds[*]} 0:h
 	--packets 2000 "${streams[@]}" "malformed,hex=$malformed,pps=140"
 agree "tags, PPPoE, ARP and malformed frames, with overhead"
 
-# Ten segments of 1460 bytes and a shorter one.
-gso=(--packets 300 "big,len=15054,gso=1460,load=0.5" "voice,dscp=46,len=200,load=0.02")
+# Ten segments of 1460 bytes and a shorter one. Now and then a voice packet misses its slot
+# by a microsecond on one side, so it takes many for their means to agree.
+gso=(--packets 2000 "big,len=15054,gso=1460,load=0.5" "voice,dscp=46,len=200,load=0.02")
 both "bandwidth 10mbit fifo short off overhead 38" "0:tcp 46" "${gso[@]}"
 agree "GSO, split"
 both "bandwidth 10mbit fifo short off no-split-gso" "0:tcp 46" "${gso[@]}"
