@@ -47,9 +47,10 @@ static __always_inline int enqueue_own(struct sk_buff *skb, struct Qdisc *sch,
 		.hash = id.hash,
 		.ecn = id.dsfield & INET_ECN_MASK,
 	};
-	struct dynprio_overflow overflow = dynprio_sched_enqueue(&q->sched, &dynprio_skb_ops, &arrival,
-								 skb_queue_len(&sch->gso_skb));
+	struct dynprio_overflow overflow;
 
+	overflow = dynprio_sched_enqueue(&q->sched, &dynprio_skb_ops, &arrival,
+					 skb_queue_len(&sch->gso_skb));
 	if (unlikely(overflow.refused)) {
 		dynprio_mark_overlimit(skb);
 		return qdisc_drop(skb, sch, to_free);

@@ -4,8 +4,9 @@
 
 #define DECIMAL(whole)	((s64)(whole) * DYNPRIO_ONE)
 
+/* Only the tools need an option's keyword. */
 #ifdef __KERNEL__
-#define NAME(word)
+#define NAME(...)
 #else
 #define NAME(word)	.name = word,
 #endif
