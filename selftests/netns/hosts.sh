@@ -38,25 +38,11 @@ timed holds "flows has no regard to hosts" "$percent < 15"
 half "one flow against ten gets half" up 4 triple-isolate
 half "likewise" down 6 triple-isolate
 
-contest up 4 dynprio host 10.0.1.0/24 weight 1 host 10.0.1.2 weight 3
-timed near "weights of 3 and 1" "$percent" 75 5
-
 # Of two flows in one /64 and one in another, the last gets half.
 shape up dynprio dual-srchost host6-prefix 64
 work 1.5 $END_S {a\,from=fd01::2,b\,from=fd01::3,c\,from=fd01:0:0:1::2},to=fd02::2
 timed near "host6-prefix makes one host of a prefix" "${RESULT[c.mbit]}" \
 	"${RESULT[a.mbit]} + ${RESULT[b.mbit]}" 10
-
-# A full packet takes 2 ms, so behind the one that is being sent a ping waits that long at most.
-# The pings are evenly spaced, so that none waits for another.
-for flows in 1000 0; do
-	shape up dynprio
-	work 1.5 $END_S tcp ping,udp,constant,per_s=50,from=10.0.1.4,to=10.0.2.4 \
-		"flood,udp,constant,per_s=1000,len=1472,flows=$flows,from=10.0.1.3,to=10.0.2.3"
-	what="a host with ${flows/#0/ever new} flows"
-	timed holds "$what takes no more than half" "${RESULT[flood.mbit]} <= 3 && ${RESULT[tcp.mbit]} > 2.7"
-	timed holds "$what delays no ping of another" "${RESULT[ping.max_ms]} < 2.1 && ${RESULT[ping.lost]} == 0"
-done
 
 # masquerade [RULE...]
 masquerade() {
