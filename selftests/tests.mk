@@ -29,8 +29,12 @@ lint: ## checkpatch, shellcheck, sparse and compiler warnings
 selftest: test-programs ## run the netns tests on this kernel (as root, with sch_dynprio loaded)
 	@selftests/run $(or $(TESTS),selftests/netns/*.sh)
 
-check-long: ## sanitizers, fuzzing, churn and every supported kernel; takes hours
-	@scripts/test selftests/long/*.sh
+# The longest go first, so that all cores finish together.
+LONG_PARTS := sanitizers matrix
+LONG_PARTS += $(filter-out $(LONG_PARTS),$(basename $(notdir $(wildcard selftests/long/*.sh))))
+
+check-long: ## sanitizers, fuzzing, churn and every supported kernel; PARTS=NAME... picks some
+	@scripts/test $(patsubst %,selftests/long/%.sh,$(or $(PARTS),$(LONG_PARTS)))
 
 .PHONY: objects
 objects: $(call objects,sch_dynprio/core/*.c $(filter-out selftests/modules/%, \

@@ -158,6 +158,10 @@ timed() {
 # many COUNT: a sample that only timed checks need at its full size.
 many() { if exact_time; then echo "$1"; else echo $(($1 / 10)); fi; }
 
+# Whether to run the cases that only repeat a check on more packets or other options.
+# long/accuracy.sh asks for them.
+in_full() { [ -n "${DYNPRIO_FULL:-}" ]; }
+
 # load_module NAME: one of selftests/modules, until the test ends.
 load_module() {
 	must insmod "$DYNPRIO_MODULES/dynprio_$1.ko"

@@ -4,7 +4,9 @@
 # shellcheck source=selftests/lib/netns.sh
 . "$(dirname "$0")/../lib/netns.sh"
 
-for loads in "0.225 0.225 0.225 0.225" "0.4 0.3 0.1 0.1"; do
+rows=("0.225 0.225 0.225 0.225")
+! in_full || rows+=("0.4 0.3 0.1 0.1")
+for loads in "${rows[@]}"; do
 	read -r a b c d <<<"$loads"
 	streams=("c1,priority=0x20001,load=$a,deadline=4ms" "c2,priority=0x20002,load=$b,deadline=10ms"
 		 "c3,priority=0x20003,load=$c,deadline=25ms" "c4,priority=0x20004,load=$d,deadline=60ms")

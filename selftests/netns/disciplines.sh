@@ -41,17 +41,20 @@ formula() {
 # shellcheck source=selftests/lib/formulas.sh
 . "$TOP/selftests/lib/formulas.sh"
 
-compare strict strict
-# shellcheck disable=SC2046 # one share a word
-formula strict $(cobham 0.22)
 compare slopes=8:4:2:1 slopes 8 4 2 1
-# shellcheck disable=SC2046
+# shellcheck disable=SC2046 # one share a word
 formula slopes $(kleinrock 0.22 8 4 2 1)
 for key in p50 p99 max; do
 	timed near "the module reports the $key wait" "${STATS[0.classes.3.${key}_delay_us]}" \
 		"${RESULT[c4.${key}_us]}" 10
 done
+compare edf=2ms:5ms:10ms:20ms,drop edf 2ms 5ms 10ms 20ms late drop
 
+# host/disciplines.sh always holds the core to the model under each of these.
+in_full || finish
+compare strict strict
+# shellcheck disable=SC2046
+formula strict $(cobham 0.22)
 compare slopes=1:2.5:0:0.3 slopes 1 2.5 0 0.3
 compare starts=9ms:6ms:3ms:0 starts 9ms 6ms 3ms 0
 compare slopes=1:2:4:8,starts=30ms:20ms:10ms:0 slopes 1 2 4 8 starts 30ms 20ms 10ms 0
@@ -59,6 +62,5 @@ compare slopes=8:4:2:1,exponent=2 slopes 8 4 2 1 exponent 2
 compare slopes=8:4:2:1,slope-exponent=2 slopes 8 4 2 1 slope-exponent 2
 compare deadlines=2ms:5ms:10ms:20ms deadlines 2ms 5ms 10ms 20ms
 compare edf=4ms:10ms:25ms:60ms edf 4ms 10ms 25ms 60ms
-compare edf=2ms:5ms:10ms:20ms,drop edf 2ms 5ms 10ms 20ms late drop
 compare weights=8:4:2:1 weights 8 4 2 1
 finish

@@ -12,7 +12,9 @@ must ip link set dp1 mtu 30000
 
 # Table 1 of da Silva and deMercado. Near a load of 1 the waits of 20,000
 # packets scatter too widely for a figure to two places, so that row takes more.
-for row in 0.917:0.45:60000 0.75:0.62:20000 0.417:0.82:20000; do
+rows=(0.75:0.62:20000)
+! in_full || rows+=(0.917:0.45:60000 0.417:0.82:20000)
+for row in "${rows[@]}"; do
 	IFS=: read -r load share packets <<<"$row"
 	qdisc "${LANE[@]}"
 	play --packets "$(many "$packets")" "p,load=$load,len=exp:1000,flows=0"
@@ -28,7 +30,7 @@ on_lengths_of() {
 	timed holds "the lengths of $1: as good as the best fixed threshold" \
 		"(${RESULT[all.mean_us]} - ${RESULT[all.best_threshold_us]}) / ${RESULT[all.fifo_us]} <= 0.03"
 }
-each_trace on_lengths_of
+! in_full || each_trace on_lengths_of
 
 # sample NAME SECONDS: keeps the statistics of that long into the next traffic.
 sample() { later "$2" tc -s -j qdisc show dev dp0 >"$TMP/$1"; }

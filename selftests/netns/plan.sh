@@ -11,10 +11,12 @@ mapfile -t streams < <(classes "" 0.1 0.2 0.4)
 
 # FIFO's wait here is 1276 us, so conservation leaves 1655 us for class 3.
 qdisc $(dynprioctl plan --rate 10mbit --loads 0.1,0.2,0.4 --lengths $MIX --waits 550us,880us,any)
-play --packets "$(many 30000)" "${streams[@]}"
-timed near "class 1 waits as asked" "${RESULT[c1.mean_us]}" 550 10
-timed near "class 2 waits as asked" "${RESULT[c2.mean_us]}" 880 10
-timed near "class 3 takes the rest" "${RESULT[c3.mean_us]}" 1655 10
+if in_full; then
+	play --packets "$(many 30000)" "${streams[@]}"
+	timed near "class 1 waits as asked" "${RESULT[c1.mean_us]}" 550 10
+	timed near "class 2 waits as asked" "${RESULT[c2.mean_us]}" 880 10
+	timed near "class 3 takes the rest" "${RESULT[c3.mean_us]}" 1655 10
+fi
 
 refuses "--dev without traffic" "no packet passed" \
 	dynprioctl plan --dev dp0 --duration 100ms --ratios 1,2,3

@@ -18,6 +18,12 @@ holds_ratios() {
 }
 
 qdisc bandwidth 10mbit fifo short off ratios 1 2 4 8
+mapfile -t streams < <(classes "" 0.12 0.12 0.12 0.12)
+play --packets "$(many 12000)" "${streams[@]}"
+stats
+timed is "at load 0.48 they are out of reach" "${STATS[0.out_of_reach]}" true
+
+qdisc bandwidth 10mbit fifo short off ratios 1 2 4 8
 settle_and_play "" 0.2125 0.2125 0.2125 0.2125
 holds_ratios "load 0.85"
 stats
@@ -27,16 +33,11 @@ timed holds "and slopes that are wider than the ratios" \
 	"${STATS[0.classes.0.slope]} > 8 * ${STATS[0.classes.3.slope]}"
 timed is "and that they are within reach" "${STATS[0.out_of_reach]}" false
 
+in_full || finish
 settle_and_play "" 0.32 0.25 0.20 0.15
 holds_ratios "after a shift to load 0.92"
 
 qdisc bandwidth 10mbit ratios 1 2 4 8 target 1s interval 10s
 settle_and_play flows=16 0.32 0.25 0.20 0.15
 holds_ratios "flows, load 0.92"
-
-qdisc bandwidth 10mbit fifo short off ratios 1 2 4 8
-mapfile -t streams < <(classes "" 0.12 0.12 0.12 0.12)
-play --packets "$(many 12000)" "${streams[@]}"
-stats
-timed is "at load 0.48 they are out of reach" "${STATS[0.out_of_reach]}" true
 finish

@@ -56,6 +56,7 @@ run 20 "$mix" deadlines 10ms 20ms 50ms 100ms
 all "none is over 1% late" "X <= 1" "${late[@]}"
 none_starves
 
+in_full || finish
 run 20 "$mix" edf 10ms 20ms 50ms 100ms
 all "none is over 5% late" "X <= 5" "${late[@]}"
 
