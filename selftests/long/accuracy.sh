@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# The comparisons with models and formulas in the kernel, with the cases that `make test` leaves out.
+# The kernel tests that measure something, with the cases that `make test` leaves out.
 # shellcheck source=selftests/lib/relay.sh
 . "$(dirname "$0")/../lib/relay.sh"
 

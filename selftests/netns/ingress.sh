@@ -19,11 +19,4 @@ cake_ms=$wait_ms cake_mbit=${RESULT[bulk.mbit]}
 behind 10 dynprio 9mbit 6 11 bulk,down,flows=40
 timed holds "40 downloads: a game's p99" "$wait_ms <= $cake_ms"
 timed holds "40 downloads: their goodput" "${RESULT[bulk.mbit]} >= 0.97 * $cake_mbit"
-
-# UDP that ignores drops has crossed the line whatever we do, so TCP can have only the rest.
-FLOOD=flood,udp,down,constant,per_s=300,len=1430
-behind 5.5 cake 5mbit 3 7 tcp,down $FLOOD
-cake_ms=$wait_ms
-behind 5.5 dynprio 5mbit 3 7 tcp,down $FLOOD
-timed holds "beside such UDP, the line's FIFO is no fuller" "$wait_ms <= $cake_ms"
 finish

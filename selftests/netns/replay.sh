@@ -65,7 +65,7 @@ on_trace() {
 	trace=$2 both "bandwidth 10mbit fifo" 0 --linger 60 "t,arrivals=trace,len=csv:$2"
 	agree "$1"
 }
-each_trace on_trace
+! in_full || each_trace on_trace
 
 # Each frame is in a class of its own choosing, and is charged by its own headers.
 malformed=080044b8$(printf '%0100d' 0)

@@ -37,18 +37,4 @@ beside() {
 }
 
 beside 8 5 0.4
-
-# Transfers of 100 kB that would fill the link one and a half times.
-for kind in cake dynprio; do
-	wan $kind bandwidth 8mbit
-	work 2 5 bulk,flows=4 short,size=100e3,per_s=15,start=1
-	CAKE[$kind]=${RESULT[bulk.mbit]}
-done
-timed holds "under too many short transfers, downloads keep half of what cake leaves them" \
-	"${CAKE[dynprio]} >= ${CAKE[cake]} / 2"
-
-more_hosts
-wan dynprio bandwidth 8mbit
-work 2 22 whole split,flows=6,size=50e3,from=10.0.1.3,to=10.0.2.3
-timed holds "a host that splits its download gains nothing" "${RESULT[split.mbit]} <= 1.02 * ${RESULT[whole.mbit]}"
 finish

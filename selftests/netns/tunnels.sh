@@ -51,13 +51,15 @@ OPTIONS=() BESIDE=()
 
 ipsec esp
 in_order ESP ipsec_discards
-ipsec ah
-in_order AH ipsec_discards
 
 ip netns exec server esp-in-udp &
 at_exit "end_job $!"
-ipsec esp encap espinudp 4500 4500 0.0.0.0
-in_order "ESP in UDP" ipsec_discards
+if in_full; then
+	ipsec ah
+	in_order AH ipsec_discards
+	ipsec esp encap espinudp 4500 4500 0.0.0.0
+	in_order "ESP in UDP" ipsec_discards
+fi
 
 # Packets that may be fragmented are, after they have been encrypted.
 BESIDE=("call,udp,constant,per_s=30,len=1472,to=$FAR")
@@ -150,11 +152,11 @@ tunnel 10.0.2.1 10.0.2.2 sit
 halves sit up fd01:: fd03::2
 halves sit down fd01:: fd03::2
 tunnel fd02::1 fd02::2 ip6tnl mode ipip6
-halves ipip6 up 10.0.1. $FAR
+! in_full || halves ipip6 up 10.0.1. $FAR
 
 # As with MAP-E, the router translates the addresses and then tunnels them.
 must ip address add 10.0.1.200/32 dev tun0
 must nft add rule inet home out oifname tun0 snat ip to 10.0.1.200
 halves "NAT inside ipip6" up 10.0.1. $FAR
-halves "NAT inside ipip6" down 10.0.1. $FAR
+! in_full || halves "NAT inside ipip6" down 10.0.1. $FAR
 finish
