@@ -7,7 +7,9 @@
 # shellcheck source=selftests/lib/relay.sh
 . "$(dirname "$0")/../lib/relay.sh"
 
-read -ra tests <<<"${MATRIX_TESTS:-$(echo selftests/netns/*.sh)}"
+# These measure the core's decisions, which are the same on every kernel.
+CORE_ONLY='/(deadlines|disciplines|ingress|l4s|lane|plan|ratios|replay|short-flows|tcp-classes)\.sh'
+read -ra tests <<<"${MATRIX_TESTS:-$(printf '%s\n' selftests/netns/*.sh | grep -vE "$CORE_ONLY" | xargs)}"
 scripts/prepare "${tests[@]}" || exit
 
 # It runs on its own release's libraries, by way of that release's loader.
