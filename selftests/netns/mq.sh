@@ -61,9 +61,12 @@ timed near "plan --dev sees the load of all queues" "${RESULT[utilization]}" 0.5
 
 # At 8kbit, each queue keeps what it is given.
 mq bandwidth 8kbit fifo
-play --linger 0.01 "$(burst 0 10)" "$(burst 1 10)" "$(burst 2 10)" "$(burst 3 10)"
-must change_mq limit 5 flows diffserv8
-stats
+fill_and_change() {
+	play --linger 0.01 "$(burst 0 10)" "$(burst 1 10)" "$(burst 2 10)" "$(burst 3 10)"
+	must change_mq limit 5 flows diffserv8
+	stats
+}
+busy fill_and_change
 is "one change alters all queues" "${STATS[0.qlen]} ${STATS[0.options.bands]}" "20 8"
 is "and every packet is accounted for" "$((STATS[0.packets] + STATS[0.drops] + STATS[0.qlen]))" 40
 must change_mq bandwidth 100mbit
