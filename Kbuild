@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
 dynprio-core := $(addprefix sch_dynprio/core/, \
-	acks.o admit.o ages.o aqm.o codel.o config.o delay.o dequeue.o enqueue.o \
-	fixed.o hosts.o meter.o move.o options.o presets.o priority.o ratios.o \
-	sched.o shaper.o shared_clock.o table.o targets.o totals.o)
+	acks.o admit.o ages.o aqm.o bands.o class_queue.o codel.o config.o delay.o \
+	dequeue.o enqueue.o evict.o fixed.o group.o group_queue.o grouped.o meter.o \
+	move.o options.o owner.o presets.o priority.o ratios.o sched.o shaper.o \
+	shared_clock.o table.o targets.o totals.o tree.o usage.o)
 
 ifdef CONFIG_NET_SCHED
 ifneq ($(filter 3.% 4.% 5.% 6.0,$(VERSION).$(PATCHLEVEL)),)
@@ -11,8 +12,8 @@ endif
 obj-m += sch_dynprio.o
 sch_dynprio-y := $(dynprio-core) $(addprefix sch_dynprio/, \
 	backlog.o classes.o classify.o configure.o dequeue.o device.o dump.o \
-	enqueue.o gso.o headers.o instance.o main.o mq.o mq_dump.o nat.o \
-	netlink.o qdisc.o room.o)
+	directory.o enqueue.o group_dump.o groups.o gso.o headers.o instance.o \
+	main.o memory.o mq.o mq_dump.o nat.o netlink.o qdisc.o room.o)
 endif
 
 ifdef DYNPRIO_KUNIT

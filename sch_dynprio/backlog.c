@@ -20,7 +20,10 @@ static void discard(struct Qdisc *sch, struct sk_buff *skb, struct dynprio_count
 	rtnl_kfree_skbs(skb, skb);
 }
 
-/* Packets keep their arrival times. A child cannot take those, so its part is dropped. */
+/*
+ * Packets keep their arrival times. A child cannot take those, so its part is dropped, and so is
+ * a packet for whose flow there is no memory.
+ */
 void dynprio_move_packets(struct Qdisc *sch, u32 count, struct dynprio_count *dropped)
 {
 	struct dynprio_qdisc *q = qdisc_priv(sch);
@@ -29,14 +32,20 @@ void dynprio_move_packets(struct Qdisc *sch, u32 count, struct dynprio_count *dr
 	for (; count && !dynprio_move_is_done(sched->move); count--) {
 		u32 class;
 		struct dynprio_node *node = dynprio_move_next(sched->move, &class);
-		struct dynprio_class *cl = &sched->classes[class];
-		struct sk_buff *skb = dynprio_skb(node);
+		struct dynprio_flow_id id;
+		struct dynprio_flow *flow;
+		struct dynprio_class *cl;
+		struct sk_buff *skb;
 
-		if (!cl->child) {
-			dynprio_push(sched, &dynprio_skb_ops, cl, node,
-				     dynprio_identify(q, skb).hash);
+		if (!node)
 			continue;
-		}
+		cl = &sched->classes[class];
+		skb = dynprio_skb(node);
+		id = (struct dynprio_flow_id){ dynprio_identify(q, skb).hash,
+					       dynprio_named_group(q, skb) };
+		if (!cl->child &&
+		    dynprio_push(sched, &dynprio_skb_ops, cl, node, id, sched->grouped, &flow))
+			continue;
 		cl->drops++;
 		dynprio_release(sched, skb->truesize);
 		dynprio_count_drop(sch, skb, dropped);
@@ -60,7 +69,7 @@ static void trim(struct Qdisc *sch, struct dynprio_count *dropped)
 						      skb_queue_len(&sch->gso_skb)).evicted;
 
 	/* With nothing else left to drop, the excess is what a parent has peeked at. */
-	if (!node && over_limit(sch))
+	if (!q->sched.packets && !node && over_limit(sch) && skb_queue_len(&sch->gso_skb))
 		discard(sch, __skb_dequeue(&sch->gso_skb), dropped);
 	while (node) {
 		struct sk_buff *skb = dynprio_skb(node);
@@ -97,6 +106,7 @@ static struct sk_buff *take_any(struct dynprio_qdisc *q, struct dynprio_class *c
 	struct dynprio_pick pick = { .cl = cl };
 	struct sk_buff *skb = dynprio_skb(dynprio_take(&q->sched, &pick, now));
 
+	dynprio_not_sent(&pick, now);
 	dynprio_release(&q->sched, skb->truesize);
 	return skb;
 }
@@ -125,6 +135,19 @@ void dynprio_drop_class(struct Qdisc *sch, struct dynprio_class *cl)
 	}
 }
 
+static void purge_groups(struct dynprio_sched *sched)
+{
+	while (sched->tree && sched->tree->busy) {
+		const struct dynprio_group *group = sched->tree->busy;
+		struct dynprio_group_queue *own = group->queue[__ffs(group->backlogged)];
+		struct dynprio_flow *flow = dynprio_next_flow(&own->queue);
+		struct sk_buff *skb = dynprio_skb(dynprio_flow_behead(sched, flow));
+
+		dynprio_release(sched, skb->truesize);
+		kfree_skb(skb);
+	}
+}
+
 /* For reset, which zeroes all counts itself, and may lack RTNL. */
 void dynprio_purge(struct Qdisc *sch)
 {
@@ -135,6 +158,7 @@ void dynprio_purge(struct Qdisc *sch)
 
 	if (q->sched.move)
 		dynprio_move_packets(sch, U32_MAX, &dropped);
+	purge_groups(&q->sched);
 	for (i = 0; i < q->sched.cfg.classes; i++) {
 		struct dynprio_class *cl = &q->sched.classes[i];
 

@@ -22,5 +22,7 @@ int dynprio_filter(struct sk_buff *skb, struct Qdisc *sch, struct tcf_proto *fil
 	/* An action may have set the priority, which comes before a filter's own class. */
 	if (dynprio_named_class(q, skb) != DYNPRIO_NO_CLASS || verdict == TC_ACT_UNSPEC)
 		return dynprio_named_class(q, skb);
+	if (TC_H_MIN(res.classid) >= DYNPRIO_FIRST_GROUP)
+		return TC_H_MIN(res.classid);
 	return class < q->sched.cfg.classes ? class : DYNPRIO_NO_CLASS;
 }

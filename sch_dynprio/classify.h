@@ -5,7 +5,7 @@
 
 #include "headers.h"
 
-/* Results of dynprio_classify() that are not a class. */
+/* Results of dynprio_classify() that are not a class, besides a group's minor number. */
 #define DYNPRIO_NO_CLASS	(-1)
 #define DYNPRIO_SHOT		(-2)
 #define DYNPRIO_STOLEN		(-3)
@@ -13,6 +13,7 @@
 /* Read from the headers once, and used for all segments of a GSO packet. */
 struct dynprio_identity {
 	u32 hash;
+	u16 group;	/* that a filter named, or 0 */
 	u8 dsfield;
 };
 
@@ -38,7 +39,15 @@ static __always_inline int dynprio_named_class(const struct dynprio_qdisc *q,
 	return class < q->sched.cfg.classes ? class : DYNPRIO_NO_CLASS;
 }
 
-/* The class that skb->priority or the filters give, or one of the negative results above. */
+/* The minor number of the group that skb->priority names, or 0. It need not exist. */
+static inline u32 dynprio_named_group(const struct dynprio_qdisc *q, const struct sk_buff *skb)
+{
+	u32 minor = skb->priority - TC_H_MAJ(q->first_classid);
+
+	return minor >= DYNPRIO_FIRST_GROUP && minor <= TC_H_MIN_MASK ? minor : 0;
+}
+
+/* The class that skb->priority or the filters give, or one of the other results above. */
 static __always_inline int dynprio_classify(struct sk_buff *skb, struct Qdisc *sch)
 {
 	struct dynprio_qdisc *q = qdisc_priv(sch);

@@ -4,7 +4,6 @@
  * a failure changes nothing. backlog.c then deals with the packets that are queued.
  */
 #include <linux/slab.h>
-#include <linux/vmalloc.h>
 
 #include "core/presets.h"
 #include "dynprio.h"
@@ -29,6 +28,10 @@ int dynprio_allocate(struct Qdisc *sch, const struct dynprio_config *cfg,
 {
 	const struct dynprio_qdisc *q = qdisc_priv(sch);
 
+	if (cfg->host_ceils && q->children) {
+		NL_SET_ERR_MSG(extack, "a child qdisc would bypass a host's \"ceil\": delete it first");
+		return -EBUSY;
+	}
 	if (cfg->nat && !q->nat) {
 		struct dynprio_nat *nat = dynprio_nat_get(extack);
 
@@ -39,13 +42,12 @@ int dynprio_allocate(struct Qdisc *sch, const struct dynprio_config *cfg,
 	if (!dynprio_sched_must_drain(&q->sched, cfg))
 		return 0;
 
-	new->move = kvmalloc(dynprio_move_size(&q->sched), GFP_KERNEL_ACCOUNT);
+	new->move = kmalloc(sizeof(*new->move), GFP_KERNEL_ACCOUNT);
 	if (!new->move)
 		return -ENOMEM;
 	new->classes = kcalloc(cfg->classes, sizeof(*new->classes), GFP_KERNEL_ACCOUNT);
-	/* kvmalloc() would round this up to a power of two. */
 	if (new->classes && cfg->flows)
-		new->table = __vmalloc(dynprio_table_size(cfg), GFP_KERNEL_ACCOUNT | __GFP_ZERO);
+		new->table = dynprio_new_table(cfg);
 	return new->classes && (new->table || !cfg->flows) ? 0 : -ENOMEM;
 }
 
@@ -107,8 +109,8 @@ void dynprio_commit(struct Qdisc *sch, const struct dynprio_config *cfg,
 void dynprio_free_storage(struct dynprio_storage *storage)
 {
 	dynprio_free_classes(storage->classes, storage->old_classes);
-	vfree(storage->table);
-	kvfree(storage->move);
+	dynprio_free_table(storage->table);
+	kfree(storage->move);
 	dynprio_nat_put(storage->nat);
 }
 

@@ -54,7 +54,10 @@ static noinline struct sk_buff *dequeue_slow(struct Qdisc *sch, unsigned long el
 		} else {
 			eligible &= ~(unsigned long)dep->pick.cl->bit;
 		}
-		verdict = dynprio_sched_dequeue(&q->sched, &dynprio_skb_ops, eligible, dep);
+		if (q->sched.grouped)
+			verdict = dynprio_grouped_dequeue(&q->sched, &dynprio_skb_ops, dep);
+		else
+			verdict = dynprio_sched_dequeue(&q->sched, &dynprio_skb_ops, eligible, dep);
 	}
 
 	/*
@@ -112,6 +115,16 @@ static struct sk_buff *throttle(struct Qdisc *sch)
 	return NULL;
 }
 
+static __always_inline struct sk_buff *nothing_queued(struct Qdisc *sch)
+{
+	const struct dynprio_qdisc *q = qdisc_priv(sch);
+
+	/* With no packets, all that counts is the table's growth. */
+	if (unlikely(q->sched.memory))
+		dynprio_tidy(sch);
+	return NULL;
+}
+
 /* Some class must have a packet. */
 static noinline struct sk_buff *dequeue_shaped(struct Qdisc *sch)
 {
@@ -136,13 +149,63 @@ static noinline struct sk_buff *dequeue_with_children(struct Qdisc *sch)
 	dynprio_for_each_class(cl, q->sched.classes, set)
 		dynprio_poll_child(q, cl, now);
 	if (!q->sched.backlogged)
-		return NULL;
+		return nothing_queued(sch);
 
 	/* The link was idle while the children returned NULL, and idle time is not made up for. */
 	if (q->stalled)
 		dynprio_shaper_wake(&q->sched.shaper, now);
 	q->stalled = false;
 	return dequeue_shaped(sch);
+}
+
+/* Whether a dynprio_mq's queue may send now. It is asked only if it has a packet that is ready. */
+static bool clock_allows(struct dynprio_mq_queue *queue, u64 now)
+{
+	struct dynprio_account *account = &queue->account;
+	struct dynprio_sched *sched = &queue->q.sched;
+
+	if (dynprio_account_must_ask(account, sched, now)) {
+		spin_lock(&queue->root->clock_lock);
+		dynprio_account_ask(account, sched, &queue->root->clock, now);
+		spin_unlock(&queue->root->clock_lock);
+	}
+	return dynprio_account_ready(account, sched);
+}
+
+/* @shared is the instance's own private data if the link's clock is a dynprio_mq's, or NULL. */
+static noinline struct sk_buff *dequeue_grouped(struct Qdisc *sch, struct dynprio_mq_queue *shared)
+{
+	struct dynprio_departure dep = {};
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+	struct dynprio_sched *sched = &q->sched;
+	struct sk_buff *skb;
+
+	if (!sched->packets)
+		return nothing_queued(sch);
+	/* As in dynprio_dequeue(). */
+	if (!shared && dynprio_tree_is_ready(sched) &&
+	    !dynprio_shaper_open(&sched->shaper, sched->meter.last_ns) && timer_will_do(q)) {
+		qdisc_qstats_overlimit(sch);
+		return NULL;
+	}
+	dep.time_ns = ktime_get_ns();
+	dynprio_tree_release(sched, dep.time_ns);
+	if (!dynprio_tree_is_ready(sched)) {
+		qdisc_qstats_overlimit(sch);
+		if (sched->tree->throttled)
+			qdisc_watchdog_schedule_ns(&q->watchdog, dynprio_tree_next_ns(sched));
+		return NULL;
+	}
+	if (shared ? !clock_allows(shared, dep.time_ns) :
+		     !dynprio_shaper_open(&sched->shaper, dep.time_ns))
+		return throttle(sch);
+
+	skb = finish(sch, ALL_CLASSES, &dep,
+		     dynprio_grouped_dequeue(sched, &dynprio_skb_ops, &dep));
+	if (skb && shared)
+		dynprio_account_charge(&shared->account, &sched->classes[DYNPRIO_GROUPS_CLASS],
+				       dynprio_node(skb)->len, dynprio_tree_is_ready(sched));
+	return skb;
 }
 
 /* A change is moving the backlog, and the link must not idle for that. */
@@ -164,10 +227,12 @@ struct sk_buff *dynprio_dequeue(struct Qdisc *sch)
 		return qdisc_dequeue_peeked(sch);
 	if (unlikely(sched->move))
 		help_move(sch);
+	if (unlikely(sched->grouped))
+		return dequeue_grouped(sch, NULL);
 	if (unlikely(q->children))
 		return dequeue_with_children(sch);
 	if (!sched->backlogged)
-		return NULL;
+		return nothing_queued(sch);
 
 	/* Most throttled calls follow an enqueue. Use its time, and save reading the clock. */
 	if (!dynprio_shaper_open(&sched->shaper, sched->meter.last_ns) && timer_will_do(q)) {
@@ -187,19 +252,15 @@ static noinline struct sk_buff *dequeue_shared(struct Qdisc *sch)
 	enum dynprio_verdict verdict;
 	struct sk_buff *skb;
 
-	if (dynprio_account_must_ask(account, sched, now)) {
-		spin_lock(&queue->root->clock_lock);
-		dynprio_account_ask(account, sched, &queue->root->clock, now);
-		spin_unlock(&queue->root->clock_lock);
-	}
-	if (!dynprio_account_ready(account, sched))
+	if (!clock_allows(queue, now))
 		return throttle(sch);
 
 	verdict = dynprio_sched_dequeue(sched, &dynprio_skb_ops, account->funded, &dep);
 	/* After a drop the turn stays with the class, whose budget will pay for it. */
 	skb = finish(sch, dep.pick.cl->bit, &dep, verdict);
 	if (skb)
-		dynprio_account_charge(account, dep.pick.cl, dynprio_node(skb)->len);
+		dynprio_account_charge(account, dep.pick.cl, dynprio_node(skb)->len,
+				       dep.pick.cl->packets);
 	return skb;
 }
 
@@ -211,8 +272,10 @@ struct sk_buff *dynprio_mq_dequeue(struct Qdisc *sch)
 
 	if (unlikely(sched->move))
 		help_move(sch);
+	if (unlikely(sched->grouped))
+		return dequeue_grouped(sch, sched->shaper.byte_time ? queue : NULL);
 	if (!sched->backlogged)
-		return NULL;
+		return nothing_queued(sch);
 	if (!sched->shaper.byte_time)
 		return dequeue_shaped(sch);
 	if (!dynprio_account_ready(&queue->account, sched) && timer_will_do(&queue->q) &&

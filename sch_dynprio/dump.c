@@ -8,23 +8,6 @@
 
 #include "dump.h"
 
-/* sch_tree_lock() without RTNL. RCU keeps the root, whose lock it is, from being freed. */
-static __always_inline struct Qdisc *lock_tree(struct Qdisc *sch)
-{
-	struct Qdisc *root;
-
-	rcu_read_lock();
-	root = qdisc_root_sleeping(sch);
-	spin_lock_bh(qdisc_lock(root));
-	return root;
-}
-
-static __always_inline void unlock_tree(struct Qdisc *root)
-{
-	spin_unlock_bh(qdisc_lock(root));
-	rcu_read_unlock();
-}
-
 int dynprio_end_nest(struct sk_buff *skb, struct nlattr *nest, int err)
 {
 	if (err)
@@ -58,13 +41,14 @@ int dynprio_put_options(struct Qdisc *sch, struct Qdisc *instance, struct sk_buf
 
 	if (!nest)
 		return -EMSGSIZE;
-	root = lock_tree(instance);
+	root = dynprio_lock_tree(instance);
 	for (id = 0; !err && id <= TCA_DYNPRIO_MAX; id++)
-		if (id != TCA_DYNPRIO_HOST_RULES)
+		if (dynprio_options[id].kind != DYNPRIO_RULES)
 			err = put_option(skb, cfg, id);
-	if (!err && dynprio_room_for_rules(sch, skb, cfg->host_rules))
-		err = put_option(skb, cfg, TCA_DYNPRIO_HOST_RULES);
-	unlock_tree(root);
+	if (!err && dynprio_room_for_rules(sch, skb, cfg->host_rules + cfg->host_ceils))
+		err = put_option(skb, cfg, TCA_DYNPRIO_HOST_RULES) ?:
+		      put_option(skb, cfg, TCA_DYNPRIO_HOST_CEILS);
+	dynprio_unlock_tree(root);
 	return dynprio_end_nest(skb, nest, err);
 }
 
@@ -98,10 +82,10 @@ int dynprio_dump_class(struct Qdisc *sch, unsigned long arg, struct sk_buff *skb
 	if (!nest)
 		return -EMSGSIZE;
 	tcm->tcm_handle |= TC_H_MIN(arg);
-	root = lock_tree(sch);
+	root = dynprio_lock_tree(sch);
 	if (arg <= q->sched.cfg.classes)
 		err = put_class_options(skb, &q->sched, arg - 1, tcm);
-	unlock_tree(root);
+	dynprio_unlock_tree(root);
 	return dynprio_end_nest(skb, nest, err);
 }
 
@@ -132,7 +116,7 @@ int dynprio_dump_stats(struct Qdisc *sch, struct gnet_dump *d)
 	if (!nest)
 		return -EMSGSIZE;
 
-	root = lock_tree(sch);
+	root = dynprio_lock_tree(sch);
 	dynprio_sched_report(&q->sched, ktime_get_ns(), &qdisc);
 	err = nla_put(d->skb, TCA_DYNPRIO_STATS_QDISC, sizeof(qdisc), &qdisc);
 
@@ -141,7 +125,7 @@ int dynprio_dump_stats(struct Qdisc *sch, struct gnet_dump *d)
 		classes = 0;
 	for (i = 0; !err && i < classes; i++)
 		err = put_class_stats(d->skb, q, i, &class);
-	unlock_tree(root);
+	dynprio_unlock_tree(root);
 	return dynprio_end_nest(d->skb, nest, err);
 }
 
@@ -164,7 +148,7 @@ static int put_histogram(struct sk_buff *skb, const struct dynprio_delay *delay)
 static int put_hosts(struct sk_buff *skb, const struct dynprio_class *cl)
 {
 	struct tc_dynprio_host_stats top[DYNPRIO_TOP_HOSTS];
-	u32 count = cl->hosts ? dynprio_busiest_hosts(cl->hosts, ktime_get_ns(), top) : 0, i;
+	u32 count = cl->queue ? dynprio_busiest_hosts(cl->queue, ktime_get_ns(), top) : 0, i;
 
 	for (i = 0; i < count; i++)
 		if (nla_put(skb, TCA_DYNPRIO_STATS_HOST, sizeof(*top), &top[i]))
@@ -198,11 +182,11 @@ int dynprio_dump_class_stats(struct Qdisc *sch, unsigned long arg, struct gnet_d
 
 	if (!nest)
 		return -EMSGSIZE;
-	root = lock_tree(sch);
+	root = dynprio_lock_tree(sch);
 	if (arg <= q->sched.cfg.classes)
 		err = put_histogram(d->skb, &q->sched.classes[arg - 1].delay) ?:
 		      put_class_stats(d->skb, q, arg - 1, &class) ?:
 		      put_hosts(d->skb, &q->sched.classes[arg - 1]);
-	unlock_tree(root);
+	dynprio_unlock_tree(root);
 	return dynprio_end_nest(d->skb, nest, err) ?: dynprio_put_generic(d, &class);
 }

@@ -14,4 +14,21 @@ int dynprio_put_options(struct Qdisc *sch, struct Qdisc *instance, struct sk_buf
 int dynprio_end_nest(struct sk_buff *skb, struct nlattr *nest, int err);
 int dynprio_put_generic(struct gnet_dump *d, const struct tc_dynprio_class_stats *class);
 
+/* sch_tree_lock() without RTNL. RCU keeps the root, whose lock it is, from being freed. */
+static __always_inline struct Qdisc *dynprio_lock_tree(struct Qdisc *sch)
+{
+	struct Qdisc *root;
+
+	rcu_read_lock();
+	root = qdisc_root_sleeping(sch);
+	spin_lock_bh(qdisc_lock(root));
+	return root;
+}
+
+static __always_inline void dynprio_unlock_tree(struct Qdisc *root)
+{
+	spin_unlock_bh(qdisc_lock(root));
+	rcu_read_unlock();
+}
+
 #endif

@@ -9,8 +9,7 @@
 
 #include "compat.h"
 #include "core/config.h"
-#include "core/dequeue.h"
-#include "core/enqueue.h"
+#include "core/grouped.h"
 
 /* Each enqueue and dequeue moves this many during a change, so that a flood cannot prolong it. */
 #define DYNPRIO_MOVE_STEP	2
@@ -30,6 +29,8 @@ struct dynprio_qdisc {
 
 	struct dynprio_sched sched;
 
+	struct qdisc_watchdog tidy_watchdog;	/* see dynprio_tidy() */
+	struct dynprio_directory *directory;	/* see groups.h */
 	struct dynprio_nat *nat;
 	struct tcf_block *block;
 	u32 class_count;	/* a copy that may be read without any lock */
@@ -69,7 +70,7 @@ void dynprio_reset(struct Qdisc *sch);
 void dynprio_destroy(struct Qdisc *sch);
 
 /* classes.c */
-int dynprio_delete_class(struct Qdisc *sch, unsigned long arg, struct netlink_ext_ack *extack);
+int dynprio_refuse_deletion(struct netlink_ext_ack *extack);
 void dynprio_unbind_tcf(struct Qdisc *sch, unsigned long arg);
 
 /* device.c */
@@ -96,6 +97,12 @@ void dynprio_move_packets(struct Qdisc *sch, u32 count, struct dynprio_count *dr
 void dynprio_settle(struct Qdisc *sch);
 void dynprio_drop_class(struct Qdisc *sch, struct dynprio_class *cl);
 void dynprio_purge(struct Qdisc *sch);
+
+/* memory.c */
+extern const struct dynprio_allocator dynprio_allocator;
+struct dynprio_table *dynprio_new_table(const struct dynprio_config *cfg);
+void dynprio_free_table(struct dynprio_table *table);
+void dynprio_tidy(struct Qdisc *sch);
 
 /* nat.c */
 struct dynprio_nat *dynprio_nat_get(struct netlink_ext_ack *extack);

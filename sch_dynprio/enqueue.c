@@ -36,7 +36,8 @@ static noinline void drop_evicted(struct Qdisc *sch, struct dynprio_overflow ove
 
 static __always_inline int enqueue_own(struct sk_buff *skb, struct Qdisc *sch,
 				       struct dynprio_class *cl, struct dynprio_identity id,
-				       struct sk_buff **to_free, struct outcome *outcome)
+				       struct sk_buff **to_free, struct outcome *outcome,
+				       bool grouped)
 {
 	struct dynprio_qdisc *q = qdisc_priv(sch);
 	const struct dynprio_arrival arrival = {
@@ -44,13 +45,17 @@ static __always_inline int enqueue_own(struct sk_buff *skb, struct Qdisc *sch,
 		.cl = cl,
 		.len = dynprio_charged_len(sch, skb),
 		.time_ns = ktime_get_ns(),
-		.hash = id.hash,
+		.id = { id.hash, grouped ? dynprio_named_group(q, skb) ?: id.group : 0 },
 		.ecn = id.dsfield & INET_ECN_MASK,
 	};
 	struct dynprio_overflow overflow;
 
-	overflow = dynprio_sched_enqueue(&q->sched, &dynprio_skb_ops, &arrival,
-					 skb_queue_len(&sch->gso_skb));
+	if (grouped)
+		overflow = dynprio_grouped_enqueue(&q->sched, &dynprio_skb_ops, &arrival,
+						   skb_queue_len(&sch->gso_skb));
+	else
+		overflow = dynprio_sched_enqueue(&q->sched, &dynprio_skb_ops, &arrival,
+						 skb_queue_len(&sch->gso_skb));
 	if (unlikely(overflow.refused)) {
 		dynprio_mark_overlimit(skb);
 		return qdisc_drop(skb, sch, to_free);
@@ -64,6 +69,13 @@ static __always_inline int enqueue_own(struct sk_buff *skb, struct Qdisc *sch,
 	return NET_XMIT_SUCCESS;
 }
 
+static noinline int enqueue_grouped(struct sk_buff *skb, struct Qdisc *sch,
+				    struct dynprio_class *cl, struct dynprio_identity id,
+				    struct sk_buff **to_free, struct outcome *outcome)
+{
+	return enqueue_own(skb, sch, cl, id, to_free, outcome, true);
+}
+
 /* The child may drop other packets, split this one, or re-enter our enqueue. */
 static noinline int enqueue_child(struct sk_buff *skb, struct Qdisc *sch, struct dynprio_class *cl,
 				  struct sk_buff **to_free)
@@ -74,7 +86,7 @@ static noinline int enqueue_child(struct sk_buff *skb, struct Qdisc *sch, struct
 	int ret;
 
 	dynprio_poll_child(q, cl, now);
-	dynprio_arrive(&q->sched, len, now);
+	dynprio_arrive(&q->sched, len, now, !q->sched.backlogged);
 
 	ret = qdisc_enqueue(skb, dynprio_child(cl)->qdisc, to_free);
 	if (ret == NET_XMIT_SUCCESS) {
@@ -131,8 +143,10 @@ int dynprio_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_
 	if (unlikely(class < DYNPRIO_NO_CLASS))
 		return filtered(skb, sch, to_free, class);
 	id = dynprio_identify(q, skb);
-	if (class == DYNPRIO_NO_CLASS)
+	if ((u32)class >= DYNPRIO_MAX_CLASSES) {
+		id.group = max(class, 0);
 		class = dynprio_map_class(q, skb, id.dsfield);
+	}
 	cl = &q->sched.classes[class];
 
 	skb_mark_not_on_list(skb);
@@ -152,8 +166,12 @@ int dynprio_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_
 		skb_mark_not_on_list(seg);
 		if (unlikely(q->sched.cfg.wash))
 			dynprio_wash(seg);
-		ret = unlikely(cl->child) ? enqueue_child(seg, sch, cl, to_free) :
-					    enqueue_own(seg, sch, cl, id, to_free, &outcome);
+		if (unlikely(cl->child))
+			ret = enqueue_child(seg, sch, cl, to_free);
+		else if (unlikely(q->sched.grouped))
+			ret = enqueue_grouped(seg, sch, cl, id, to_free, &outcome);
+		else
+			ret = enqueue_own(seg, sch, cl, id, to_free, &outcome, false);
 		if (likely(ret == NET_XMIT_SUCCESS)) {
 			outcome.queued.packets++;
 			outcome.queued.bytes += seg_size;

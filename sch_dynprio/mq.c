@@ -3,12 +3,17 @@
  * dynprio_mq's life cycle, and its classes. No packet passes through the root: each
  * transmit queue has its own instance and lock, and core/shared_clock.h holds them to one rate.
  *
- * Classes 1 to 16 are dynprio's, for the whole device. Queue N is DYNPRIO_FIRST_QUEUE + N.
+ * Classes 1 to 16 are dynprio's, for the whole device. Queue N is DYNPRIO_FIRST_QUEUE + N,
+ * and the groups follow.
  */
 #include <linux/module.h>
+#include <linux/random.h>
 #include <linux/slab.h>
 
 #include "mq.h"
+
+/* Any more work too, but are no classes. */
+#define MAX_LISTED_QUEUES	((u32)(DYNPRIO_MQ_FIRST_GROUP - DYNPRIO_FIRST_QUEUE))
 
 static int queue_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
 {
@@ -47,10 +52,21 @@ static void commit_queue(struct Qdisc *sch, const struct dynprio_config *cfg,
 	struct dynprio_mq_queue *queue = qdisc_priv(sch);
 
 	sch_tree_lock(sch);
+	queue->q.sched.host_clocks = queue->root->host_clocks;
 	dynprio_commit(sch, cfg, storage);
 	dynprio_account_configure(&queue->account, &queue->q.sched, ktime_get_ns());
 	dynprio_settle(sch);
 	sch_tree_unlock(sch);
+}
+
+static bool make_host_clocks(struct dynprio_mq *mq)
+{
+	if (mq->host_clocks)
+		return true;
+	mq->host_clocks = kvzalloc(sizeof(*mq->host_clocks), GFP_KERNEL_ACCOUNT);
+	if (mq->host_clocks)
+		get_random_bytes(&mq->host_clocks->key, sizeof(mq->host_clocks->key));
+	return mq->host_clocks;
 }
 
 /*
@@ -68,7 +84,7 @@ static int mq_configure(struct Qdisc *sch, const struct dynprio_config *cfg,
 
 	storage = kvcalloc(mq->count, sizeof(*storage), GFP_KERNEL);
 	unused = kmemdup(cfg, sizeof(*cfg), GFP_KERNEL);
-	if (!storage || !unused)
+	if (!storage || !unused || (cfg->host_ceils && !make_host_clocks(mq)))
 		goto out;
 	unused->flows = false;
 
@@ -213,15 +229,32 @@ static void mq_attach_queues(struct Qdisc *sch)
 	}
 }
 
-/* Also runs after a failed init. An instance that outlives us gets no more packets. */
+/* An instance may outlive us. It gets no more packets, and must forget our groups. */
+static void release_queue(struct Qdisc *queue)
+{
+	struct dynprio_qdisc *q = qdisc_priv(queue);
+
+	spin_lock_bh(qdisc_lock(queue));
+	qdisc_reset(queue);
+	q->sched.has_plans = false;
+	q->sched.host_clocks = NULL;
+	WRITE_ONCE(q->directory, NULL);
+	spin_unlock_bh(qdisc_lock(queue));
+	qdisc_put(queue);
+}
+
+/* Also runs after a failed init. */
 static void mq_destroy(struct Qdisc *sch)
 {
 	struct dynprio_mq *mq = qdisc_priv(sch);
+	struct dynprio_directory *dir = mq->count ? dynprio_directory_of(mq->queues[0]) : NULL;
 	u32 i;
 
 	tcf_block_put_ext(mq->block, sch, &mq->block_info);
 	for (i = 0; i < mq->count; i++)
-		qdisc_put(mq->queues[i]);
+		release_queue(mq->queues[i]);
+	dynprio_directory_free(dir);
+	kvfree(mq->host_clocks);
 	kfree(mq->queues);
 }
 
@@ -237,6 +270,8 @@ static unsigned long mq_find_class(struct Qdisc *sch, u32 classid)
 	const struct dynprio_mq *mq = qdisc_priv(sch);
 	u32 minor = TC_H_MIN(classid);
 
+	if (minor >= DYNPRIO_MQ_FIRST_GROUP)
+		return dynprio_is_group(dynprio_first_queue(sch), minor) ? minor : 0;
 	if (minor <= class_count(sch) || minor - DYNPRIO_FIRST_QUEUE < READ_ONCE(mq->in_use))
 		return minor;
 	return 0;
@@ -249,8 +284,9 @@ static void mq_walk_classes(struct Qdisc *sch, struct qdisc_walker *walker)
 
 	for (i = 0; !walker->stop && i < class_count(sch); i++)
 		tc_qdisc_stats_dump(sch, i + 1, walker);
-	for (i = 0; !walker->stop && i < READ_ONCE(mq->in_use); i++)
+	for (i = 0; !walker->stop && i < min(READ_ONCE(mq->in_use), MAX_LISTED_QUEUES); i++)
 		tc_qdisc_stats_dump(sch, DYNPRIO_FIRST_QUEUE + i, walker);
+	dynprio_walk_groups(sch, dynprio_first_queue(sch), walker);
 }
 
 static struct Qdisc *mq_no_leaf(struct Qdisc *sch, unsigned long arg)
@@ -269,12 +305,25 @@ static int mq_refuse_graft(struct Qdisc *sch, unsigned long arg, struct Qdisc *n
 static int mq_change_class(struct Qdisc *sch, u32 classid, u32 parentid, struct nlattr **tca,
 			   unsigned long *arg, struct netlink_ext_ack *extack)
 {
+	struct dynprio_instances queues = dynprio_mq_instances(sch);
+
+	if (TC_H_MIN(classid) >= DYNPRIO_MQ_FIRST_GROUP)
+		return dynprio_change_group(&queues, classid, parentid, tca[TCA_OPTIONS], arg,
+					    extack);
 	if (*arg >= DYNPRIO_FIRST_QUEUE) {
-		NL_SET_ERR_MSG(extack, "a queue has no options of its own: change the qdisc");
+		NL_SET_ERR_MSG(extack, "a queue has no options of its own: change the qdisc; groups start at :1000");
 		return -EOPNOTSUPP;
 	}
 	return dynprio_change_class_options(sch, qdisc_priv(dynprio_first_queue(sch)), mq_configure,
 					    *arg, tca[TCA_OPTIONS], extack);
+}
+
+static int mq_delete_class(struct Qdisc *sch, unsigned long arg, struct netlink_ext_ack *extack)
+{
+	struct dynprio_instances queues = dynprio_mq_instances(sch);
+
+	return arg < DYNPRIO_MQ_FIRST_GROUP ? dynprio_refuse_deletion(extack) :
+					      dynprio_delete_group(&queues, arg, extack);
 }
 
 static struct tcf_block *mq_tcf_block(struct Qdisc *sch, unsigned long arg,
@@ -283,6 +332,7 @@ static struct tcf_block *mq_tcf_block(struct Qdisc *sch, unsigned long arg,
 	struct dynprio_mq *mq = qdisc_priv(sch);
 
 	if (arg) {
+		dynprio_filters_sought(dynprio_first_queue(sch));
 		NL_SET_ERR_MSG(extack, "filters attach to dynprio_mq itself, not to a class");
 		return NULL;
 	}
@@ -299,7 +349,7 @@ static const struct Qdisc_class_ops mq_class_ops = {
 	.leaf		= mq_no_leaf,
 	.find		= mq_find_class,
 	.change		= mq_change_class,
-	.delete		= dynprio_delete_class,
+	.delete		= mq_delete_class,
 	.walk		= mq_walk_classes,
 	.tcf_block	= mq_tcf_block,
 	.bind_tcf	= mq_bind_tcf,

@@ -5,13 +5,14 @@
 
 #include "core/shared_clock.h"
 #include "core/totals.h"
-#include "dynprio.h"
+#include "groups.h"
 
 struct dynprio_mq {
 	/* One for each queue that the device could have, fixed from init to destroy. */
 	struct Qdisc **queues;
 	u32 count;
 	u32 in_use;		/* written under RTNL */
+	struct dynprio_host_clocks *host_clocks;	/* from the first `host PREFIX ceil` on */
 	struct tcf_block *block;
 	struct tcf_block_ext_info block_info;
 
@@ -51,6 +52,13 @@ static inline struct Qdisc *dynprio_first_queue(struct Qdisc *sch)
 	const struct dynprio_mq *mq = qdisc_priv(sch);
 
 	return mq->queues[0];
+}
+
+static inline struct dynprio_instances dynprio_mq_instances(struct Qdisc *sch)
+{
+	const struct dynprio_mq *mq = qdisc_priv(sch);
+
+	return (struct dynprio_instances){ mq->queues, mq->count };
 }
 
 #endif

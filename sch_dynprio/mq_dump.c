@@ -135,6 +135,8 @@ int dynprio_mq_dump_stats(struct Qdisc *sch, struct gnet_dump *d)
 int dynprio_mq_dump_class(struct Qdisc *sch, unsigned long arg, struct sk_buff *skb,
 			  struct tcmsg *tcm)
 {
+	if (arg >= DYNPRIO_MQ_FIRST_GROUP)
+		return dynprio_dump_group(dynprio_first_queue(sch), arg, skb, tcm);
 	/* A queue's number is beyond any class's, and so gets no options. */
 	return dynprio_dump_class(dynprio_first_queue(sch), arg, skb, tcm);
 }
@@ -163,10 +165,13 @@ static int put_class_total(struct sk_buff *skb, const struct dynprio_class_total
 int dynprio_mq_dump_class_stats(struct Qdisc *sch, unsigned long arg, struct gnet_dump *d)
 {
 	struct dynprio_mq *mq = qdisc_priv(sch);
+	struct dynprio_instances queues = dynprio_mq_instances(sch);
 	struct tc_dynprio_class_stats class;
 	struct nlattr *nest;
 	int err;
 
+	if (arg >= DYNPRIO_MQ_FIRST_GROUP)
+		return dynprio_dump_group_stats(&queues, arg, d);
 	if (arg >= DYNPRIO_FIRST_QUEUE)
 		return dump_queue_stats(mq->queues[arg - DYNPRIO_FIRST_QUEUE], d);
 

@@ -147,6 +147,8 @@ int dynprio_change_options(struct Qdisc *sch, const struct dynprio_qdisc *q,
 	if (!err) {
 		const char *error = dynprio_config_apply(&new->cfg, old, &new->req);
 
+		if (!error && !new->cfg.flows && q->sched.has_plans)
+			error = "\"fifo\" has no groups: delete them first";
 		err = error ? refuse(extack, NULL, error) :
 			      commit(sch, q, configure, &new->cfg, extack);
 	}
@@ -166,7 +168,7 @@ int dynprio_change_class_options(struct Qdisc *sch, const struct dynprio_qdisc *
 
 	if (!class) {
 		NL_SET_ERR_MSG(extack,
-			       "no such class: the qdisc's own options set how many there are");
+			       "no such class: the qdisc's own options set how many there are, and groups start at :100, or under dynprio_mq at :1000");
 		return -ENOENT;
 	}
 	err = parse(tb, TCA_DYNPRIO_CLASS_MAX, opt, class_policy, extack);

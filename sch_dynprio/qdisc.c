@@ -2,6 +2,7 @@
 /* dynprio, as the kernel sees it. mq.c is the same for dynprio_mq. */
 #include <linux/module.h>
 
+#include "directory.h"
 #include "dynprio.h"
 
 static int dynprio_change(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
@@ -29,6 +30,14 @@ void dynprio_refresh(struct Qdisc *sch, bool ask_speed)
 	dynprio_configure(sch, &q->sched.cfg, NULL);
 }
 
+static void destroy(struct Qdisc *sch)
+{
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+
+	dynprio_destroy(sch);
+	dynprio_directory_free(q->directory);
+}
+
 /* Never TCQ_F_CAN_BYPASS: a bypassed packet would escape the meter and the shaper. */
 struct Qdisc_ops dynprio_qdisc_ops __read_mostly = {
 	.id		= "dynprio",
@@ -40,7 +49,7 @@ struct Qdisc_ops dynprio_qdisc_ops __read_mostly = {
 	.peek		= qdisc_peek_dequeued,
 	.init		= dynprio_init,
 	.reset		= dynprio_reset,
-	.destroy	= dynprio_destroy,
+	.destroy	= destroy,
 	.change		= dynprio_change,
 	.dump		= dynprio_dump,
 	.dump_stats	= dynprio_dump_stats,

@@ -40,7 +40,7 @@ static size_t short_message_size(void)
 	int id;
 
 	for (id = 0; id <= TCA_DYNPRIO_MAX; id++)
-		if (id != TCA_DYNPRIO_HOST_RULES)
+		if (dynprio_options[id].kind != DYNPRIO_RULES)
 			options += nla_total_size_64bit(dynprio_option_room(&dynprio_options[id]));
 	return nlmsg_total_size(sizeof(struct tcmsg)) + nla_total_size(IFNAMSIZ) +
 	       nla_total_size(options) + stats_size() + generic_size();
@@ -75,11 +75,12 @@ static bool has_room(struct Qdisc *sch, const struct sk_buff *skb, size_t size)
 	return size + generic_size() <= skb_tailroom(skb);
 }
 
-/* The rules must be the last of the options. */
+/* The rules, of both kinds, must be the last of the options. */
 bool dynprio_room_for_rules(struct Qdisc *sch, const struct sk_buff *skb, u32 rules)
 {
 	return has_room(sch, skb,
-			nla_total_size(rules * sizeof(struct tc_dynprio_host_rule)) + stats_size());
+			nla_total_size(rules * sizeof(struct tc_dynprio_host_rule)) +
+			nla_total_size(0) + stats_size());
 }
 
 /* The classes must be the last of the statistics. */

@@ -3,6 +3,7 @@
 #ifndef _DYNPRIO_SKB_OPS_H
 #define _DYNPRIO_SKB_OPS_H
 
+#include "directory.h"
 #include "gso.h"
 #include "headers.h"
 
@@ -30,6 +31,14 @@ static inline void dynprio_skb_ends(struct dynprio_sched *sched, struct dynprio_
 		dynprio_read_ends(dynprio_skb(node), ends);
 }
 
+static inline struct dynprio_plan *dynprio_find_plan(struct dynprio_sched *sched, u32 minor,
+						     const __be32 address[4])
+{
+	const struct dynprio_qdisc *q = container_of(sched, struct dynprio_qdisc, sched);
+
+	return dynprio_directory_find(q->directory, minor, address);
+}
+
 static inline bool dynprio_skb_tcp(struct dynprio_node *node, struct dynprio_tcp *tcp,
 				   u8 buf[DYNPRIO_MAX_TCP_HEADER])
 {
@@ -41,6 +50,7 @@ static const struct dynprio_packet_ops dynprio_skb_ops = {
 	.size		= dynprio_skb_size,
 	.segs		= dynprio_skb_segs,
 	.read_ends	= dynprio_skb_ends,
+	.find_plan	= dynprio_find_plan,
 	.find_tcp	= dynprio_skb_tcp,
 };
 

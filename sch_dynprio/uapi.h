@@ -12,10 +12,18 @@
 #define DYNPRIO_PRIOMAP_LEN	16
 #define DYNPRIO_DSCP_LEN	64
 #define DYNPRIO_MAX_HOST_RULES	64
+#define DYNPRIO_MAX_HOST_CEILS	32
 #define DYNPRIO_TOP_HOSTS	8
 
 /* Under dynprio_mq, transmit queue N is the class with this minor number plus N. */
 #define DYNPRIO_FIRST_QUEUE	0x100
+
+/* A group is a class with a minor number from this one up. */
+#define DYNPRIO_FIRST_GROUP	0x100
+#define DYNPRIO_MQ_FIRST_GROUP	0x1000
+#define DYNPRIO_MAX_DEPTH	8
+#define DYNPRIO_MAX_PREFIXES	1024	/* of one group */
+#define DYNPRIO_NAME_SIZE	64
 
 /* Decimals travel as millionths. */
 #define DYNPRIO_ONE		1000000U
@@ -75,6 +83,7 @@ enum {
 	TCA_DYNPRIO_CE_THRESHOLD, /* u32, microseconds; 0: auto */
 	TCA_DYNPRIO_BURST,	/* u32, microseconds */
 	TCA_DYNPRIO_RAW_OVERHEAD, /* u32, boolean: OVERHEAD adds to the kernel's length */
+	TCA_DYNPRIO_HOST_CEILS,	/* as HOST_RULES, with bytes per second for weights */
 	__TCA_DYNPRIO_MAX
 };
 
@@ -145,11 +154,37 @@ enum {
 #define TCA_DYNPRIO_CLASS_MAX	(__TCA_DYNPRIO_CLASS_MAX - 1)
 
 /*
+ * A group's TCA_OPTIONS. Their numbers follow a class's, so that one is never taken for the other.
+ * A request carries only what it alters, and its addresses join those in force.
+ */
+enum {
+	TCA_DYNPRIO_GROUP_PAD = TCA_DYNPRIO_CLASS_PAD,
+	TCA_DYNPRIO_GROUP_DEFAULTS = 32, /* flag: what is not named gets its default */
+	TCA_DYNPRIO_GROUP_RATE,		/* u64, bytes per second; 0: none */
+	TCA_DYNPRIO_GROUP_CEIL,		/* likewise */
+	TCA_DYNPRIO_GROUP_WEIGHT,	/* u32, decimal */
+	TCA_DYNPRIO_GROUP_ADDRESSES,	/* struct tc_dynprio_prefix[] */
+	TCA_DYNPRIO_GROUP_CLEAR,	/* flag: the addresses in force go first */
+	TCA_DYNPRIO_GROUP_TAKE,		/* flag: take addresses from other groups */
+	TCA_DYNPRIO_GROUP_NAME,		/* string */
+	TCA_DYNPRIO_GROUP_COOKIE,	/* u64, for the program that made it; 0: none */
+	__TCA_DYNPRIO_GROUP_MAX
+};
+
+#define TCA_DYNPRIO_GROUP_MAX	(__TCA_DYNPRIO_GROUP_MAX - 1)
+
+/* As in struct tc_dynprio_host_rule. */
+struct tc_dynprio_prefix {
+	__be32 address[4];
+	__u32 prefix_len;
+};
+
+/*
  * TCA_STATS_APP. A qdisc gives QDISC, then CLASS once for each class. A class
  * gives CLASS and HISTOGRAM: 16 histograms would not fit in one message.
  * With `host-stats` it also gives HOST for each of its busiest, in that order.
  * dynprio_mq adds MQ to its own, and each of its queues gives what a qdisc does.
- * Payloads are only aligned to 4 bytes.
+ * A group gives GROUP alone. Payloads are only aligned to 4 bytes.
  */
 enum {
 	TCA_DYNPRIO_STATS_UNSPEC,
@@ -158,6 +193,7 @@ enum {
 	TCA_DYNPRIO_STATS_HISTOGRAM,	/* __u64[DYNPRIO_BUCKETS], packets */
 	TCA_DYNPRIO_STATS_HOST,		/* struct tc_dynprio_host_stats */
 	TCA_DYNPRIO_STATS_MQ,		/* struct tc_dynprio_mq_stats */
+	TCA_DYNPRIO_STATS_GROUP,	/* struct tc_dynprio_group_stats */
 	__TCA_DYNPRIO_STATS_MAX
 };
 
@@ -181,7 +217,7 @@ struct tc_dynprio_qdisc_stats {
 	__u32 flags;
 	__u64 overlimit_drops;	/* at `limit` or `memlimit` */
 	__u32 max_len;		/* the longest packet so far, as charged */
-	__u32 unused;
+	__u32 table_memory;	/* bytes that flows and hosts take of the limit as well */
 };
 
 struct tc_dynprio_mq_stats {
@@ -213,8 +249,8 @@ struct tc_dynprio_class_stats {
 	__u32 backlog_packets;
 	__u32 flags;
 	__u64 ack_drops;	/* by the ACK filter; they are among the drops too */
-	__u16 flows;		/* that are taking turns now */
-	__u16 bulk_flows;	/* of those */
+	__u16 flows;		/* that have packets now */
+	__u16 bulk_flows;	/* the old ones among those */
 	__u32 target_us;	/* the wait at which its flows are signalled; 0: none */
 };
 
@@ -224,6 +260,21 @@ struct tc_dynprio_host_stats {
 	__u64 backlog_bytes;
 	__u32 flows;
 	__u32 prefix_len;	/* below 128 under `host6-prefix` */
+	__u64 sent_bytes;	/* as charged, for as long as it has been watched */
+};
+
+/* They include those of the groups inside it. */
+struct tc_dynprio_group_stats {
+	__u64 sent_packets;
+	__u64 sent_bytes;
+	__u64 drops;
+	__u64 marks;
+	__u64 delay_sum_us;	/* of all sent packets */
+	__u64 backlog_bytes;
+	__u32 backlog_packets;
+	__u32 flows;		/* that have packets now */
+	__u32 mean_delay_us;
+	__u32 recent_max_delay_us;	/* in the last second or two */
 };
 
 #endif

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "acks.h"
-#include "flows.h"
+#include "bands.h"
 
 #define MIN_HEADER	20
-#define TURN_BYTES	128	/* two ACKs */
 
 #define FLAG_ACK	0x10
 #define FLAG_SYN	0x02
@@ -137,16 +136,6 @@ static struct dynprio_connection *find_connection(struct dynprio_acks *acks, u32
 	return oldest;
 }
 
-/*
- * ACKs that come faster than they leave would take a flow's full share of the link,
- * with or without the filter. Two in each round tell the sender as much.
- */
-static void shorten_turn(const struct dynprio_table *table, struct dynprio_flow *flow)
-{
-	dynprio_flow_set_bulk(table, flow);
-	flow->entry.deficit = min_t(s32, flow->entry.deficit, TURN_BYTES);
-}
-
 /* Call for each TCP segment, just after pushing it to @flow. */
 void dynprio_acks_filter(struct dynprio_table *table, struct dynprio_flow *flow,
 			 const struct dynprio_tcp *tcp, bool aggressive)
@@ -166,21 +155,22 @@ void dynprio_acks_filter(struct dynprio_table *table, struct dynprio_flow *flow,
 	else if (tcp->header[12] & FLAG_AE)
 		conn->accurate_ecn = true;
 
-	if (conn->droppable && !conn->accurate_ecn && conn->flow == dynprio_index(table, flow) &&
+	if (conn->droppable && !conn->accurate_ecn && conn->flow == flow &&
 	    supersedes(&ack, &conn->ack)) {
 		/* `ack-filter` keeps one superseded ACK, in case the newest is lost. */
 		const struct dynprio_pushed *victim = aggressive ? &conn->last : &conn->superseded;
 
 		if (still_queued(flow, victim)) {
 			victim->node->redundant = true;
-			shorten_turn(table, flow);
+			flow->thinned = true;
+			dynprio_flow_signalled(flow);
 		}
 		superseded = conn->last;
 	}
 
 	conn->droppable = ack.pure && conn->flow && later(ack.ack, conn->ack.ack) &&
 			  !((ack.flags ^ conn->ack.flags) & FLAGS_ECN);
-	conn->flow = dynprio_index(table, flow);
+	conn->flow = flow;
 	conn->ack = ack;
 	conn->last = (struct dynprio_pushed){ flow->queue.tail, flow->queue.tail->arrival_ns };
 	conn->superseded = superseded;

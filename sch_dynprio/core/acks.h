@@ -47,7 +47,7 @@ struct dynprio_pushed {
 struct dynprio_connection {
 	u32 hash;
 	u32 ports;
-	u16 flow;		/* whose queue its last packets went to; 0: the entry is free */
+	const void *flow;	/* where its last packets went, maybe freed since; NULL: unused */
 	bool droppable;		/* the last is pure, and neither a duplicate nor a window update */
 	bool accurate_ecn;
 	struct dynprio_ack ack;	/* of the last */

@@ -8,6 +8,20 @@
 #define DYNPRIO_ADDRESS_BITS	128
 #define DYNPRIO_IPV4_PREFIX	96
 
+enum { DYNPRIO_SOURCE, DYNPRIO_DESTINATION };
+
+/* A packet's two addresses; under `nat`, those from inside. All zeroes if it is not IP. */
+struct dynprio_ends {
+	__be32 address[2][4];
+};
+
+static inline bool dynprio_ends_are_ip(const struct dynprio_ends *ends)
+{
+	static const struct dynprio_ends none;
+
+	return memcmp(ends, &none, sizeof(none));
+}
+
 static inline void dynprio_address_from_ipv4(__be32 address[4], __be32 ipv4)
 {
 	address[0] = 0;

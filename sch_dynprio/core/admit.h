@@ -7,44 +7,30 @@
 #ifndef _DYNPRIO_ADMIT_H
 #define _DYNPRIO_ADMIT_H
 
-#include "address.h"
-#include "hosts.h"
+#include "sched.h"
 
-/* With this many flows active, a host that has more than its part gets no more entries. */
-#define DYNPRIO_CROWD		(DYNPRIO_FLOWS * 3 / 4)
+struct dynprio_flow *dynprio_admit_flow(struct dynprio_sched *sched,
+					const struct dynprio_packet_ops *ops, u32 class,
+					struct dynprio_node *node, struct dynprio_flow_id id);
+u32 dynprio_forget_flows(struct dynprio_sched *sched, u64 now, u32 most);
+void dynprio_forget_all_flows(struct dynprio_sched *sched);
 
-enum { DYNPRIO_SOURCE, DYNPRIO_DESTINATION };
-
-/* A packet's two addresses; under `nat`, those from inside. All zeroes if it is not IP. */
-struct dynprio_ends {
-	__be32 address[2][4];
-};
-
-struct dynprio_flow *dynprio_admit_flow(struct dynprio_hosts *hosts,
-					const struct dynprio_config *cfg, const hsiphash_key_t *key,
-					u32 hash, const struct dynprio_ends *ends, u64 now);
-
-/* A flow's host is chosen again four times a second, as NAT and the rules can change. */
-static inline u16 dynprio_epoch(u64 now)
+/* A flow's host is chosen again when the rules change, and every two seconds, as NAT's may. */
+static inline u16 dynprio_epoch(const struct dynprio_table *table, u64 now)
 {
-	return now >> 28;
+	return (now >> 31) + table->generation;
 }
 
 /* @hash must be keyed, or a sender could lengthen one chain. May return NULL. */
-static __always_inline struct dynprio_flow *dynprio_find_flow(struct dynprio_hosts *hosts, u32 hash,
-							      u64 now)
+static __always_inline struct dynprio_flow *dynprio_find_flow(struct dynprio_class_queue *queue,
+							      u32 hash, u64 now)
 {
-	struct dynprio_table *table = hosts->table;
-	u32 tag = dynprio_tag(hash & table->hash_mask, hosts->class);
-	u32 index = dynprio_lookup(table, &table->flows, tag);
-	struct dynprio_flow *flow = dynprio_flow(table, index);
+	struct dynprio_table *table = queue->table;
+	struct dynprio_flow *flow =
+		dynprio_flow_of(dynprio_lookup(table, hash & table->hash_mask, queue->class));
 
-	if (unlikely(!index || flow->entry.epoch != dynprio_epoch(now) ||
+	if (unlikely(!flow || flow->entry.epoch != dynprio_epoch(table, now) ||
 		     table->end_count[flow->end_count[1]] > table->end_count[flow->end_count[0]]))
-		return NULL;
-	if (flow->entry.list == DYNPRIO_IDLE &&
-	    unlikely(dynprio_entry(table, flow->host)->tag != flow->host_tag ||
-		     table->flows.active >= DYNPRIO_CROWD))
 		return NULL;
 	return flow;
 }

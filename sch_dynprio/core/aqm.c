@@ -2,39 +2,38 @@
 #include "aqm.h"
 
 /* For a flow that is above its target. targets.c gives the reasons. */
-static bool step_due(const struct dynprio_hosts *hosts, const struct dynprio_flow *flow,
+static bool step_due(const struct dynprio_class_queue *queue, const struct dynprio_flow *flow,
 		     u64 wait_ns, u32 ticks_since_last)
 {
-	if (!hosts->step)
+	if (!queue->step)
 		return false;
-	if (wait_ns >= hosts->target_ns + hosts->target_ns / 2)
-		return ticks_since_last >= hosts->far_pause_ticks;
-	return ticks_since_last >= hosts->pause_ticks && flow->backlog > hosts->spared_backlog;
+	if (wait_ns >= queue->target_ns + queue->target_ns / 2)
+		return ticks_since_last >= queue->far_pause_ticks;
+	return ticks_since_last >= queue->pause_ticks &&
+	       flow->entry.backlog > queue->spared_backlog;
 }
 
 /* Under `ingress`, a long wait with few packets means many flows, not a deaf one. */
-static bool ignores_signals(const struct dynprio_sched *sched, const struct dynprio_hosts *hosts,
+static bool ignores_signals(const struct dynprio_sched *sched,
+			    const struct dynprio_class_queue *queue,
 			    const struct dynprio_flow *flow, u64 wait_ns)
 {
-	return flow->codel_dropping && wait_ns > hosts->bound_ns &&
-	       flow->backlog > 4 * sched->aqm_floor;
+	return flow->codel_dropping && wait_ns > queue->bound_ns &&
+	       flow->entry.backlog > 4 * sched->aqm_floor;
 }
 
 /*
- * Two packets' time at the flow's share, after a turn of each other flow's. With any
- * less, its queue runs dry between turns, and it loses its share to classic TCP.
+ * Under `auto`, a flow may keep two packets queued, or it would run dry between its turns and
+ * lose its share to classic TCP. And a burst that is over within two thresholds is spared, or
+ * a slow start would end after its first rounds.
  */
-static u64 ce_threshold_ns(const struct dynprio_sched *sched, const struct dynprio_hosts *hosts,
-			   const struct dynprio_flow *flow)
+static bool l4s_due(const struct dynprio_sched *sched, const struct dynprio_flow *flow, u64 wait_ns)
 {
-	const struct dynprio_host *host = dynprio_host(sched->table, flow->host);
-	u32 busy_flows = host->backlogged + !flow->queue.head;
-	u32 busy_hosts = hosts->backlogged + !host->backlogged;
-
-	if (sched->cfg.ce_threshold_us)
-		return sched->ce_threshold_ns;
-	return max_t(u64, sched->ce_threshold_ns,
-		     sched->mtu_ns * (3 * busy_flows * busy_hosts - 1));
+	if (wait_ns <= sched->ce_threshold_ns)
+		return false;
+	return sched->cfg.ce_threshold_us ||
+	       (flow->entry.backlog >= 2 * sched->mtu &&
+		dynprio_flow_keeps_queue(flow, 2 * dynprio_ticks(sched->ce_threshold_ns)));
 }
 
 static enum dynprio_verdict mark_or_drop(const struct dynprio_sched *sched,
@@ -45,30 +44,24 @@ static enum dynprio_verdict mark_or_drop(const struct dynprio_sched *sched,
 
 /* For a packet that has just been taken from @flow. */
 enum dynprio_verdict dynprio_aqm_judge(struct dynprio_sched *sched,
-				       const struct dynprio_hosts *hosts, struct dynprio_flow *flow,
-				       const struct dynprio_node *node, u64 now)
+				       const struct dynprio_class_queue *queue,
+				       struct dynprio_flow *flow, const struct dynprio_node *node,
+				       u64 now)
 {
-	struct dynprio_table *table = sched->table;
-	struct dynprio_signals *signals = &table->signals[dynprio_index(table, flow)];
 	u64 wait_ns = now - node->arrival_ns;
-	bool above = dynprio_aqm_above(sched, hosts, flow, wait_ns);
+	bool above = dynprio_aqm_above(sched, queue, flow, wait_ns);
+	enum dynprio_verdict verdict = mark_or_drop(sched, node);
 	u32 ticks = dynprio_ticks(now);
 
-	if (above && ignores_signals(sched, hosts, flow, wait_ns))
+	if (above && ignores_signals(sched, queue, flow, wait_ns))
 		return DYNPRIO_DROP_CONGESTED;
 
-	if (dynprio_codel_observe(flow, above, sched->interval_ticks, ticks)) {
-		/* One signal may only end a short transfer's slow start. A second shows bulk. */
-		if (dynprio_codel_signal(flow, signals, sched->interval_ticks, ticks))
-			dynprio_flow_set_bulk(table, flow);
-		return mark_or_drop(sched, node);
-	}
-	if (above && step_due(hosts, flow, wait_ns, ticks - signals->last_step)) {
-		dynprio_flow_set_bulk(table, flow);
-		signals->last_step = ticks;
-		return mark_or_drop(sched, node);
-	}
-	if (dynprio_is_l4s(sched, node) && wait_ns > ce_threshold_ns(sched, hosts, flow))
-		return DYNPRIO_MARK;
-	return DYNPRIO_SEND;
+	if (dynprio_codel_observe(flow, above, queue->interval_ticks, ticks))
+		dynprio_codel_signal(flow, queue->interval_ticks, ticks);
+	else if (above && step_due(queue, flow, wait_ns, ticks - flow->signals.last_step))
+		flow->signals.last_step = ticks;
+	else if (!dynprio_is_l4s(sched, node) || !l4s_due(sched, flow, wait_ns))
+		return DYNPRIO_SEND;
+	dynprio_flow_signalled(flow);
+	return verdict;
 }

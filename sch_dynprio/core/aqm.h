@@ -18,29 +18,22 @@
 #include "sched.h"
 
 enum dynprio_verdict dynprio_aqm_judge(struct dynprio_sched *sched,
-				       const struct dynprio_hosts *hosts, struct dynprio_flow *flow,
-				       const struct dynprio_node *node, u64 now);
+				       const struct dynprio_class_queue *queue,
+				       struct dynprio_flow *flow, const struct dynprio_node *node,
+				       u64 now);
 
 /*
- * A bulk flow's target is raised by the time that it has lost to short flows lately.
- * That part of its queue stands for a round trip, and then drains by itself. Were the
- * flow slowed down for it, the link would idle whenever the short flows pause.
+ * The queue of a flow that others hold back is not of its own making, and drains by itself
+ * when they are done. Were the flow slowed down for it, the link would idle then.
  */
 static __always_inline bool dynprio_aqm_above(const struct dynprio_sched *sched,
-					      const struct dynprio_hosts *hosts,
+					      const struct dynprio_class_queue *queue,
 					      const struct dynprio_flow *flow, u64 wait_ns)
 {
-	u32 displaced = dynprio_host(hosts->table, flow->host)->displaced;
-	u64 lost_ns;
-
-	if (wait_ns < hosts->target_ns || flow->backlog <= sched->aqm_floor)
+	if (wait_ns < queue->target_ns || flow->entry.backlog <= sched->aqm_floor ||
+	    flow->held_back)
 		return false;
-	if (hosts->step)
-		return dynprio_flow_keeps_queue(flow, hosts->standing_ticks);
-	if (!displaced || !flow->bulk || wait_ns > hosts->bound_ns)
-		return true;
-	lost_ns = mul_u64_u32_shr(sched->shaper.byte_time, displaced, DYNPRIO_TIME_SHIFT);
-	return wait_ns >= hosts->target_ns + lost_ns;
+	return !queue->step || dynprio_flow_keeps_queue(flow, queue->standing_ticks);
 }
 
 static __always_inline bool dynprio_is_l4s(const struct dynprio_sched *sched,
@@ -54,15 +47,15 @@ static __always_inline bool dynprio_is_l4s(const struct dynprio_sched *sched,
  * can surely be sent as it is, as most can. Otherwise dynprio_aqm_judge() decides.
  */
 static __always_inline bool dynprio_aqm_observe(const struct dynprio_sched *sched,
-						const struct dynprio_hosts *hosts,
+						const struct dynprio_class_queue *queue,
 						struct dynprio_flow *flow,
 						const struct dynprio_node *node, u64 now)
 {
 	u64 wait_ns = now - node->arrival_ns;
-	bool above = dynprio_aqm_above(sched, hosts, flow, wait_ns);
+	bool above = dynprio_aqm_above(sched, queue, flow, wait_ns);
 
-	return dynprio_codel_observe(flow, above, sched->interval_ticks, dynprio_ticks(now)) ||
-	       (above && (hosts->step || wait_ns > hosts->bound_ns)) ||
+	return dynprio_codel_observe(flow, above, queue->interval_ticks, dynprio_ticks(now)) ||
+	       (above && (queue->step || wait_ns > queue->bound_ns)) ||
 	       (dynprio_is_l4s(sched, node) && wait_ns > sched->ce_threshold_ns);
 }
 

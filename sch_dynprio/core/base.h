@@ -8,6 +8,7 @@
 
 #ifdef __KERNEL__
 
+#include <linux/atomic.h>
 #include <linux/bitops.h>
 #include <linux/kernel.h>
 #include <linux/math64.h>
@@ -43,10 +44,12 @@ typedef __s64 s64;
 #ifndef __always_inline
 #define __always_inline		inline __attribute__((always_inline))
 #endif
+#define noinline		__attribute__((__noinline__))
 #define __force
 #define __packed		__attribute__((packed))
 #define __aligned(bytes)	__attribute__((aligned(bytes)))
 #define OPTIMIZER_HIDE_VAR(x)	__asm__("" : "+r"(x))
+#define READ_ONCE(x)		(x)
 #define likely(x)		__builtin_expect(!!(x), 1)
 #define unlikely(x)		__builtin_expect(!!(x), 0)
 
@@ -79,6 +82,16 @@ static inline int fls64(u64 x)
 {
 	return x ? 64 - __builtin_clzll(x) : 0;
 }
+
+/* A simulation has one thread. */
+typedef struct {
+	s64 counter;
+} atomic64_t;
+
+#define atomic64_read(v)			((v)->counter)
+#define atomic64_set(v, i)			((v)->counter = (i))
+#define atomic64_add(i, v)			((v)->counter += (i))
+#define atomic64_try_cmpxchg(v, old, new)	((void)(old), atomic64_set(v, new), true)
 
 /* A simulation has no attacker, and must repeat, so this only mixes. */
 typedef struct {

@@ -3,9 +3,10 @@
 #ifndef _DYNPRIO_CLASS_H
 #define _DYNPRIO_CLASS_H
 
+#include "ages.h"
 #include "delay.h"
 #include "fifo.h"
-#include "hosts.h"
+#include "usage.h"
 
 /* A set of classes has a bit for each, the most urgent lowest. */
 #define dynprio_for_each_class(cl, classes, set) \
@@ -22,9 +23,9 @@ struct dynprio_class {
 	u32 share_price;
 	u32 bit;		/* in a set of classes */
 
-	/* Its packets are in the child qdisc if there is one, else in hosts or in fifo. */
+	/* Its packets are in the child qdisc if there is one, else in queue or in fifo. */
 	struct dynprio_ages *child;
-	struct dynprio_hosts *hosts;
+	struct dynprio_class_queue *queue;
 	struct dynprio_fifo fifo;
 	u64 drops;
 
@@ -47,5 +48,33 @@ struct dynprio_class {
 	u64 marks;
 	u64 late;
 };
+
+/* What a class's own queue has besides, and a group's does without. */
+struct dynprio_own_queue {
+	struct dynprio_class_queue queue;
+	struct dynprio_ages ages;
+	struct dynprio_watch watch;
+};
+
+/* The class must not be `fifo`. */
+static inline struct dynprio_ages *dynprio_ages_of(const struct dynprio_class *cl)
+{
+	return &container_of(cl->queue, struct dynprio_own_queue, queue)->ages;
+}
+
+/* Takes the head of @flow, which is in the class's own queue, and its arrival time. */
+static __always_inline struct dynprio_node *dynprio_class_pop(struct dynprio_class *cl,
+							      struct dynprio_flow *flow)
+{
+	struct dynprio_node *node = dynprio_class_queue_pop(flow);
+	struct dynprio_ages *ages = dynprio_ages_of(cl);
+
+	if (unlikely(ages->by_packet))
+		dynprio_ages_remove(ages, node->arrival_ns);
+	else
+		dynprio_ages_pop(ages);
+	cl->backlog -= node->len;
+	return node;
+}
 
 #endif

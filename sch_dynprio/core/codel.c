@@ -15,18 +15,14 @@ static u32 control_law(u32 from, u32 interval, u32 count)
 	return from + max_t(u32, div_u64((u64)interval << ROOT_SHIFT, root), 1);
 }
 
-/*
- * Counts the signal that dynprio_codel_observe() found due, and schedules the next.
- * Returns whether the flow had been signalled for the same congestion before.
- */
-bool dynprio_codel_signal(struct dynprio_flow *flow, struct dynprio_signals *signals, u32 interval,
-			  u32 now)
+/* Counts the signal that dynprio_codel_observe() found due, and schedules the next. */
+void dynprio_codel_signal(struct dynprio_flow *flow, u32 interval, u32 now)
 {
-	bool again = flow->codel_dropping ||
-		     (signals->count && now - signals->next < MEMORY_INTERVALS * (u64)interval);
+	struct dynprio_signals *signals = &flow->signals;
+	bool again = signals->count && now - signals->next < MEMORY_INTERVALS * (u64)interval;
 
 	if (flow->codel_dropping) {
-		signals->count += signals->count < U32_MAX;
+		signals->count += signals->count < U16_MAX;
 	} else {
 		/* Resume near the rate of signals that controlled the queue last time. */
 		signals->count = again ? max_t(u32, signals->count - signals->first_count, 1) : 1;
@@ -36,5 +32,4 @@ bool dynprio_codel_signal(struct dynprio_flow *flow, struct dynprio_signals *sig
 	}
 	signals->next = control_law(signals->next, interval, signals->count);
 	flow->codel_due = signals->next ?: 1;
-	return again;
 }

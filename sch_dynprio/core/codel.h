@@ -10,13 +10,12 @@
 #ifndef _DYNPRIO_CODEL_H
 #define _DYNPRIO_CODEL_H
 
-#include "table.h"
+#include "entries.h"
 
 /* 18 minutes. Ticks are compared as signed 32-bit numbers. */
 #define DYNPRIO_MAX_INTERVAL_TICKS	(1U << 30)
 
-bool dynprio_codel_signal(struct dynprio_flow *flow, struct dynprio_signals *signals, u32 interval,
-			  u32 now);
+void dynprio_codel_signal(struct dynprio_flow *flow, u32 interval, u32 now);
 
 /* Notes whether a packet has waited @above the target. Returns whether a signal is due. */
 static __always_inline bool dynprio_codel_observe(struct dynprio_flow *flow, bool above,

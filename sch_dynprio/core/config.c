@@ -12,6 +12,14 @@
 static const char late_drop_alone[] = "\"late drop\" needs \"deadlines\" or \"edf\"";
 static const char reorder_alone[] = "\"reorder\" needs \"fifo\"";
 
+/*
+ * The default limits hold at least 20 ms of the link, which is four times the default target.
+ * With less, a fast link's packets would be dropped at the limit before any was marked.
+ */
+#define LEAST_QUEUES_PER_SEC	50
+#define LEAST_LIMIT		10240
+#define MEAN_PACKET		750
+
 static const struct dynprio_config defaults = {
 	.overhead = DYNPRIO_OVERHEAD_RAW,
 	.split_gso = true,
@@ -26,7 +34,6 @@ static const struct dynprio_config defaults = {
 	.target_us = 5 * USEC_PER_MSEC,
 	.interval_us = 100 * USEC_PER_MSEC,
 	.ecn = true,
-	.limit = 10240,
 	.flow_mode = DYNPRIO_MODE_TRIPLE_ISOLATE,
 	.host6_prefix = DYNPRIO_ADDRESS_BITS,
 	.short_flows = DYNPRIO_SHORT_AUTO,
@@ -186,7 +193,7 @@ static void copy_given(struct dynprio_config *cfg, const struct dynprio_request 
 
 			for (code = 0; code < DYNPRIO_DSCP_LEN; code++)
 				cfg->dscp[code] = req->values.dscp[code] ?: cfg->dscp[code];
-		} else if (id != TCA_DYNPRIO_HOST_RULES) {
+		} else if (dynprio_options[id].kind != DYNPRIO_RULES) {
 			dynprio_option_copy(cfg, req, id);
 		}
 	}
@@ -196,28 +203,44 @@ static void copy_given(struct dynprio_config *cfg, const struct dynprio_request 
 		cfg->has_shares = req->count[TCA_DYNPRIO_SHARES];
 }
 
+/* Adds the request's rules of option @id to the @count at @rules. Returns whether they fit. */
+static bool merge_rules(struct tc_dynprio_host_rule *rules, u8 *count,
+			const struct dynprio_request *req, int id)
+{
+	const struct tc_dynprio_host_rule *rule = dynprio_rules(&req->values, id);
+	u32 i, at;
+
+	if (dynprio_given(req, id) && !req->count[id])
+		*count = 0;
+	for (i = 0; i < req->count[id]; i++, rule++) {
+		if (rule->flags & DYNPRIO_RULE_F_CLEAR)
+			*count = 0;
+		for (at = 0; at < *count; at++)
+			if (rules[at].prefix_len == rule->prefix_len &&
+			    !memcmp(rules[at].address, rule->address, sizeof(rule->address)))
+				break;
+		if (at == dynprio_options[id].len)
+			return false;
+		*count += at == *count;
+		rules[at] = *rule;
+		rules[at].flags = 0;
+	}
+	return true;
+}
+
 static const char *merge_host_rules(struct dynprio_config *cfg, const struct dynprio_request *req)
 {
-	u32 count = req->count[TCA_DYNPRIO_HOST_RULES], i, at;
-
-	if (dynprio_given(req, TCA_DYNPRIO_HOST_RULES) && !count)
-		cfg->host_rules = 0;
-	for (i = 0; i < count; i++) {
-		const struct tc_dynprio_host_rule *rule = &req->values.host_rule[i];
-
-		if (rule->flags & DYNPRIO_RULE_F_CLEAR)
-			cfg->host_rules = 0;
-		for (at = 0; at < cfg->host_rules; at++)
-			if (cfg->host_rule[at].prefix_len == rule->prefix_len &&
-			    !memcmp(cfg->host_rule[at].address, rule->address,
-				    sizeof(rule->address)))
-				break;
-		if (at == DYNPRIO_MAX_HOST_RULES)
-			return "\"host\" has room for 64 rules; \"host off\" removes those in force";
-		cfg->host_rules += at == cfg->host_rules;
-		cfg->host_rule[at] = *rule;
-		cfg->host_rule[at].flags = 0;
-	}
+	/* `host off` removes the ceilings too. */
+	if (dynprio_given(req, TCA_DYNPRIO_HOST_RULES) &&
+	    (!req->count[TCA_DYNPRIO_HOST_RULES] ||
+	     req->values.host_rule->flags & DYNPRIO_RULE_F_CLEAR))
+		cfg->host_ceils = 0;
+	if (!merge_rules(cfg->host_rule, &cfg->host_rules, req, TCA_DYNPRIO_HOST_RULES))
+		return "\"host\" has room for 64 rules; \"host off\" removes those in force";
+	if (!merge_rules(cfg->host_ceil, &cfg->host_ceils, req, TCA_DYNPRIO_HOST_CEILS))
+		return "\"host\" has room for 32 ceilings; \"host off\" removes those in force";
+	if (cfg->host_ceils && !cfg->flows)
+		return "\"fifo\" cannot hold a host to its \"ceil\"; \"host off\" removes those";
 	return NULL;
 }
 
@@ -254,6 +277,10 @@ const char *dynprio_config_apply(struct dynprio_config *cfg, const struct dynpri
 	}
 
 	copy_given(cfg, req);
+	cfg->has_limit |= dynprio_given(req, TCA_DYNPRIO_LIMIT);
+	if (!cfg->has_limit)
+		cfg->limit = clamp_t(u64, div_u64(cfg->rate, LEAST_QUEUES_PER_SEC * MEAN_PACKET),
+				     LEAST_LIMIT, DYNPRIO_MAX_LIMIT);
 	return merge_host_rules(cfg, req) ?: check(cfg);
 }
 
@@ -292,6 +319,8 @@ static bool applies(const struct dynprio_config *cfg, int id)
 		return cfg->flows;
 	case TCA_DYNPRIO_HOST_RULES:
 		return cfg->host_rules;
+	case TCA_DYNPRIO_HOST_CEILS:
+		return cfg->host_ceils;
 	case TCA_DYNPRIO_LATE_DROP:
 		return dynprio_config_has_deadlines(cfg);
 	}
@@ -306,6 +335,8 @@ static u32 elements(const struct dynprio_config *cfg, int id)
 		return 0;
 	if (id == TCA_DYNPRIO_HOST_RULES)
 		return cfg->host_rules;
+	if (id == TCA_DYNPRIO_HOST_CEILS)
+		return cfg->host_ceils;
 	return dynprio_options[id].kind == DYNPRIO_LIST ? cfg->classes : dynprio_options[id].len;
 }
 
@@ -381,5 +412,6 @@ u32 dynprio_config_memlimit(const struct dynprio_config *cfg)
 	if (!cfg->rate)
 		return unshaped;
 	bytes = div_u64(div_u64(cfg->rate, 1000) * cfg->interval_us, 1000 / 4);
-	return clamp_t(u64, bytes, floor, ceiling);
+	return max_t(u64, clamp_t(u64, bytes, floor, ceiling),
+		     div_u64(cfg->rate, LEAST_QUEUES_PER_SEC));
 }

@@ -18,7 +18,8 @@ enum dynprio_verdict dynprio_judge(struct dynprio_sched *sched, const struct dyn
 		return DYNPRIO_DROP_ACK;
 	if (too_late(sched, cl, now - node->arrival_ns))
 		return DYNPRIO_DROP_LATE;
-	return may_drop ? dynprio_aqm_judge(sched, cl->hosts, flow, node, now) : DYNPRIO_SEND;
+	return may_drop ? dynprio_aqm_judge(sched, flow->host->queue, flow, node, now) :
+			  DYNPRIO_SEND;
 }
 
 /* After DYNPRIO_ASK_CHILD, for the packet that the child gave. @len is as charged. */

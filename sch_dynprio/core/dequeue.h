@@ -43,6 +43,25 @@ static __always_inline void dynprio_count_verdict(struct dynprio_sched *sched,
 	dep->same_flow = verdict != DYNPRIO_DROP_LATE;
 }
 
+/* Judges dep->node, which has just been taken from @queue, and counts all but its sending. */
+static __always_inline enum dynprio_verdict
+dynprio_verdict_on(struct dynprio_sched *sched, const struct dynprio_packet_ops *ops,
+		   const struct dynprio_class_queue *queue, struct dynprio_departure *dep,
+		   u64 wait_ns)
+{
+	const struct dynprio_pick *pick = &dep->pick;
+	struct dynprio_node *node = dep->node;
+	enum dynprio_verdict verdict;
+
+	if (likely(wait_ns <= pick->cl->deadline_ns && !node->redundant &&
+		   !(pick->flow &&
+		     dynprio_aqm_observe(sched, queue, pick->flow, node, dep->time_ns))))
+		return DYNPRIO_SEND;
+	verdict = dynprio_judge(sched, pick->cl, pick->flow, node, dep->time_ns, dep->drops);
+	dynprio_count_verdict(sched, dep, verdict, node->len, ops->segs(node), wait_ns);
+	return verdict;
+}
+
 /*
  * Takes a packet from one of the classes in @eligible into dep->node, and says what to do
  * with it. After a drop, call again with the same @dep. The caller asks the shaper first.
@@ -53,8 +72,8 @@ static __always_inline enum dynprio_verdict
 dynprio_sched_dequeue(struct dynprio_sched *sched, const struct dynprio_packet_ops *ops,
 		      unsigned long eligible, struct dynprio_departure *dep)
 {
-	enum dynprio_verdict verdict = DYNPRIO_SEND;
 	struct dynprio_pick *pick = &dep->pick;
+	enum dynprio_verdict verdict;
 	u64 now = dep->time_ns, wait_ns;
 	struct dynprio_node *node;
 
@@ -72,13 +91,10 @@ dynprio_sched_dequeue(struct dynprio_sched *sched, const struct dynprio_packet_o
 	dep->node = node;
 
 	wait_ns = now - node->arrival_ns;
-	if (unlikely(wait_ns > pick->cl->deadline_ns || node->redundant ||
-		     (pick->flow &&
-		      dynprio_aqm_observe(sched, pick->cl->hosts, pick->flow, node, now)))) {
-		verdict = dynprio_judge(sched, pick->cl, pick->flow, node, now, dep->drops);
-		dynprio_count_verdict(sched, dep, verdict, node->len, ops->segs(node), wait_ns);
-		if (!dynprio_is_sent(verdict))
-			return verdict;
+	verdict = dynprio_verdict_on(sched, ops, pick->cl->queue, dep, wait_ns);
+	if (unlikely(!dynprio_is_sent(verdict))) {
+		dynprio_not_sent(pick, now);
+		return verdict;
 	}
 	dynprio_sent(sched, pick, node->len, ops->size(node), ops->segs(node), wait_ns, now);
 	return verdict;

@@ -1,17 +1,43 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The way in, for the few packets that need more: a new flow, the ACK filter, or room. */
+/* The way in, for the packets that need more: a group, the ACK filter, or memory. */
 #include "enqueue.h"
+#include "group_queue.h"
 
-struct dynprio_flow *dynprio_admit_node(struct dynprio_sched *sched,
-					const struct dynprio_packet_ops *ops,
-					struct dynprio_hosts *hosts, struct dynprio_node *node,
-					u32 hash)
+/* The minor number by which the flow's packets have named its group, or 0. */
+static u32 named_group(const struct dynprio_flow *flow)
 {
-	struct dynprio_ends ends;
+	const struct dynprio_plan *plan = NULL;
 
-	if (dynprio_config_has_hosts(&sched->cfg))
-		ops->read_ends(sched, node, &ends);
-	return dynprio_admit_flow(hosts, &sched->cfg, &sched->key, hash, &ends, node->arrival_ns);
+	if (flow->named)
+		plan = dynprio_group_queue(flow->host->queue)->group->plan;
+	return plan ? plan->minor : 0;
+}
+
+/* Returns the flow that has the packet now, or NULL if there is no memory for one. */
+struct dynprio_flow *dynprio_push_grouped(struct dynprio_sched *sched,
+					  const struct dynprio_packet_ops *ops,
+					  struct dynprio_class *cl, struct dynprio_node *node,
+					  struct dynprio_flow_id id)
+{
+	struct dynprio_group_queue *own;
+	struct dynprio_flow *flow = NULL;
+
+	/* In a mode without flows, a packet's queue depends on its group. */
+	if (sched->table->hash_mask)
+		flow = dynprio_find_flow(cl->queue, id.hash, node->arrival_ns);
+	if (!flow || named_group(flow) != id.group)
+		flow = dynprio_admit_flow(sched, ops, cl->queue->class, node, id);
+	if (!flow)
+		return NULL;
+	if (!flow->host->queue->grouped) {
+		dynprio_push_own(sched, cl, flow, node, id.hash);
+		return flow;
+	}
+	own = dynprio_group_queue(flow->host->queue);
+	dynprio_class_queue_push(&own->queue, flow, node, sched->meter.threshold);
+	dynprio_group_queue_count(sched, own, 1, node->len);
+	dynprio_group_queue_settle(sched, own);
+	return flow;
 }
 
 /* @node has just been pushed to @flow. */
@@ -26,64 +52,34 @@ void dynprio_offer_ack(struct dynprio_sched *sched, const struct dynprio_packet_
 				    sched->cfg.ack_filter == DYNPRIO_ACK_FILTER_AGGRESSIVE);
 }
 
-/* NULL if only children have packets. */
-static struct dynprio_class *fattest_class(const struct dynprio_sched *sched)
-{
-	struct dynprio_class *cl, *fattest = NULL;
-	unsigned long set = sched->backlogged;
-	u64 most = 1;
-
-	dynprio_for_each_class(cl, sched->classes, set) {
-		if (cl->backlog >= most) {
-			most = cl->backlog;
-			fattest = cl;
-		}
-	}
-	return fattest;
-}
-
-/* Removes the head of a class's fattest flow, or under `fifo` its oldest packet. */
-static struct dynprio_node *evict_from(struct dynprio_sched *sched, struct dynprio_class *cl,
-				       struct dynprio_flow **flow)
-{
-	u64 oldest_ns = cl->oldest_ns;
-	struct dynprio_node *node;
-
-	*flow = NULL;
-	if (!cl->hosts)
-		return dynprio_fifo_take(sched, cl, 0, U64_MAX);
-
-	*flow = dynprio_fattest_flow(cl->hosts, cl->backlog);
-	node = dynprio_hosts_pop(cl->hosts, *flow, sched->meter.last_ns);
-	cl->backlog -= node->len;
-	if (dynprio_class_lose(sched, cl))
-		cl->oldest_ns = max_t(u64, oldest_ns, dynprio_ages_oldest(&cl->hosts->ages));
-	return node;
-}
-
 /*
- * `discard fattest`: evicts up to a batch, until no limit is exceeded. @cl and @flow are the
- * new packet's, or NULL.
+ * After dynprio_push() has failed. All entries have packets, so the fattest flow gives up its
+ * own. If that is not enough, the new packet is dropped too.
  */
-struct dynprio_overflow dynprio_make_room(struct dynprio_sched *sched,
-					  const struct dynprio_packet_ops *ops,
-					  const struct dynprio_class *cl,
-					  const struct dynprio_flow *flow, u32 peeked)
+struct dynprio_overflow dynprio_push_by_force(struct dynprio_sched *sched,
+					      const struct dynprio_packet_ops *ops,
+					      struct dynprio_class *cl, struct dynprio_node *node,
+					      struct dynprio_flow_id id, u32 peeked)
 {
 	struct dynprio_queue evicted = {};
-	struct dynprio_class *victim;
-	u32 left = DYNPRIO_BATCH;
-	bool own_flow = false;
+	struct dynprio_overflow overflow = { .own_flow = true };
+	struct dynprio_flow *flow;
+	u32 tries = 2;	/* it may need an entry for its host as well */
 
-	while (left-- && dynprio_over_limit(sched, peeked, 0) && (victim = fattest_class(sched))) {
-		struct dynprio_flow *from;
-		struct dynprio_node *node = evict_from(sched, victim, &from);
+	do {
+		if (!tries--) {
+			dynprio_count_evicted(sched, ops, cl, node);
+			dynprio_queue_push(&evicted, node);
+			overflow.evicted = evicted.head;
+			return overflow;
+		}
+		dynprio_evict_flow(sched, ops, &evicted);
+	} while (!dynprio_push(sched, ops, cl, node, id, sched->grouped, &flow));
 
-		dynprio_release(sched, ops->truesize(node));
-		sched->overlimit_drops++;
-		dynprio_dropped(sched, victim, node->len);
-		dynprio_queue_push(&evicted, node);
-		own_flow |= victim == cl && from == flow;
+	overflow = dynprio_make_room(sched, ops, cl, flow, peeked);
+	if (evicted.head) {
+		evicted.tail->next = overflow.evicted;
+		overflow.evicted = evicted.head;
 	}
-	return (struct dynprio_overflow){ .evicted = evicted.head, .own_flow = own_flow };
+	return overflow;
 }

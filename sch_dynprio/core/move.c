@@ -1,42 +1,51 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "move.h"
 
-/* The bytes that dynprio_move_start() needs. */
-size_t dynprio_move_size(const struct dynprio_sched *sched)
-{
-	u32 queues = sched->table ? DYNPRIO_FLOWS : 2 * sched->cfg.classes;
+/* The chains that one step gathers. */
+#define GATHER_STEP	16
 
-	return sizeof(struct dynprio_move) + queues * sizeof(struct dynprio_old_queue);
+/* Of two packets of a flow that came together, the one in the lane was first. */
+static u64 key_of(const struct dynprio_node *head, bool is_lane)
+{
+	return 2 * head->arrival_ns + !is_lane;
 }
 
-static bool before(const struct dynprio_old_queue *a, const struct dynprio_old_queue *b)
+static u32 coins(u64 key)
 {
-	return a->arrival_ns != b->arrival_ns ? a->arrival_ns < b->arrival_ns : a->rank < b->rank;
+	return (key * 0x9e3779b97f4a7c15ULL) >> 32;
 }
 
-static void sift_down(struct dynprio_move *move, u32 at)
+static void take_over(struct dynprio_move *move, struct dynprio_flow *flow, bool is_lane)
 {
-	struct dynprio_old_queue *heap = move->heap, queue = heap[at];
-	u32 child;
-
-	for (; (child = 2 * at + 1) < move->count; at = child) {
-		child += child + 1 < move->count && before(&heap[child + 1], &heap[child]);
-		if (!before(&heap[child], &queue))
-			break;
-		heap[at] = heap[child];
-	}
-	heap[at] = queue;
-}
-
-static void take_over(struct dynprio_move *move, struct dynprio_queue *queue, u32 class)
-{
-	if (!queue->head)
+	if (!flow->queue.head)
 		return;
-	move->heap[move->count] = (struct dynprio_old_queue){
-		queue->head->arrival_ns, queue->head, move->count, class
-	};
-	move->count++;
+	flow->turn.key = key_of(flow->queue.head, is_lane);
+	dynprio_heap_add(&move->oldest, &flow->turn, coins(flow->turn.key + flow->entry.tag));
+}
+
+static void gather(struct dynprio_move *move, u32 chains)
+{
+	struct dynprio_entry *entry;
+
+	for (; chains && move->chains_left; chains--) {
+		entry = *dynprio_chain(move->table, --move->chains_left);
+		for (; entry; entry = entry->next) {
+			if (entry->kind < DYNPRIO_KIND_HOST)
+				take_over(move, dynprio_flow_of(entry), false);
+			else if (entry->kind == DYNPRIO_KIND_GROUP)
+				dynprio_group_settle_counters((struct dynprio_group *)entry);
+		}
+	}
+}
+
+static void take_over_fifo(struct dynprio_move *move, struct dynprio_queue *queue, u32 class,
+			   bool is_lane)
+{
+	struct dynprio_flow *flow = &move->fifo[2 * class + is_lane];
+
+	*flow = (struct dynprio_flow){ .entry.kind = class, .queue = *queue };
 	queue->head = NULL;
+	take_over(move, flow, is_lane);
 }
 
 /*
@@ -50,45 +59,45 @@ void dynprio_move_start(struct dynprio_move *move, struct dynprio_sched *sched, 
 
 	sched->move = move;
 	move->newcomers.head = NULL;
-	move->count = 0;
-	for (i = 0; sched->table && i < DYNPRIO_FLOWS; i++) {
-		struct dynprio_flow *flow = dynprio_flow(sched->table, i);
-
-		take_over(move, &flow->queue,
-			  min_t(u32, dynprio_tag_class(flow->entry.tag), classes - 1));
-	}
+	move->oldest = NULL;
+	move->last_class = classes - 1;
+	move->table = sched->table;
+	move->chains_left = sched->table ? sched->table->chains : 0;
+	gather(move, DYNPRIO_SEGMENT);
 	for (i = 0; i < sched->cfg.classes; i++) {
 		struct dynprio_class *cl = &sched->classes[i];
 
 		if (cl->child)
 			continue;
-		/* The lane first: a flow's packets there came before any in the main queue. */
-		take_over(move, &cl->fifo.lane, min_t(u32, i, classes - 1));
-		take_over(move, &cl->fifo.main, min_t(u32, i, classes - 1));
+		take_over_fifo(move, &cl->fifo.lane, i, true);
+		take_over_fifo(move, &cl->fifo.main, i, false);
 		cl->packets = 0;
 		cl->backlog = 0;
 		sched->backlogged &= ~(unsigned long)cl->bit;
 	}
 	memset(&sched->order, 0, sizeof(sched->order));
-	for (i = move->count / 2; i--;)
-		sift_down(move, i);
 }
 
-/* The oldest packet that is left, and its @class. The move must not be done. */
+/*
+ * Takes one step, which must not be done yet. Returns the oldest packet that is left and its
+ * @class, or NULL while it is still gathering.
+ */
 struct dynprio_node *dynprio_move_next(struct dynprio_move *move, u32 *class)
 {
-	struct dynprio_old_queue *oldest = move->heap;
 	struct dynprio_node *node;
 
-	if (move->count) {
-		node = oldest->head;
-		*class = oldest->class;
-		oldest->head = node->next;
-		if (node->next)
-			oldest->arrival_ns = node->next->arrival_ns;
-		else
-			*oldest = move->heap[--move->count];
-		sift_down(move, 0);
+	if (move->chains_left) {
+		gather(move, GATHER_STEP);
+		return NULL;
+	}
+	if (move->oldest) {
+		struct dynprio_flow *flow = container_of(move->oldest, struct dynprio_flow, turn);
+		u64 key = flow->turn.key;
+
+		node = dynprio_queue_pop(&flow->queue);
+		*class = min_t(u32, flow->entry.kind, move->last_class);
+		dynprio_heap_del(&flow->turn, coins(key + flow->entry.tag));
+		take_over(move, flow, !(key & 1));
 	} else {
 		node = dynprio_queue_pop(&move->newcomers);
 		*class = node->order_slot;

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * Moving the backlog to new queues, a few packets at a time, so that a change never
- * holds the lock for long. The old queues are taken over whole, by their heads, and
- * a heap merges them in order of arrival. Packets that arrive meanwhile wait behind
+ * holds the lock for long. First the old queues are gathered in a heap, by their heads,
+ * which then merges them in order of arrival. Packets that arrive meanwhile wait behind
  * all of those, so no flow is reordered. All still count towards the limits.
  */
 #ifndef _DYNPRIO_MOVE_H
@@ -12,16 +12,13 @@
 
 struct dynprio_move {
 	struct dynprio_queue newcomers;	/* each has its class in order_slot */
-	u32 count;
-	struct dynprio_old_queue {
-		u64 arrival_ns;		/* of its head */
-		struct dynprio_node *head;
-		u16 rank;		/* breaks a tie */
-		u16 class;		/* that it moves to */
-	} heap[];
+	struct dynprio_heap_node *oldest;
+	struct dynprio_table *table;	/* the old one */
+	u32 chains_left;		/* of that, to be gathered */
+	u32 last_class;
+	struct dynprio_flow fifo[2 * DYNPRIO_MAX_CLASSES];	/* stand-ins for their queues */
 };
 
-size_t dynprio_move_size(const struct dynprio_sched *sched);
 void dynprio_move_start(struct dynprio_move *move, struct dynprio_sched *sched, u32 classes);
 struct dynprio_node *dynprio_move_next(struct dynprio_move *move, u32 *class);
 
@@ -33,7 +30,7 @@ static inline void dynprio_move_add(struct dynprio_move *move, struct dynprio_no
 
 static inline bool dynprio_move_is_done(const struct dynprio_move *move)
 {
-	return !move->count && !move->newcomers.head;
+	return !move->chains_left && !move->oldest && !move->newcomers.head;
 }
 
 #endif

@@ -120,6 +120,9 @@ const struct dynprio_option dynprio_options[TCA_DYNPRIO_MAX + 1] = {
 					    "auto or 1us to 1s"),
 	[TCA_DYNPRIO_BURST] = SCALAR("burst", U32, burst_us, 0, 10 * USEC_PER_MSEC, "0 to 10ms"),
 	[TCA_DYNPRIO_RAW_OVERHEAD] = BOOLEAN("raw overhead", raw_overhead),
+	[TCA_DYNPRIO_HOST_CEILS] = { OPTION("host ceil", RULES, host_ceil, DYNPRIO_MIN_RATE, 4000000000U,
+					    "up to 32 prefixes, each with a ceil of 8kbit to 32gbit"),
+				     .len = DYNPRIO_MAX_HOST_CEILS, .special = DYNPRIO_MIN_RATE },
 };
 
 const u8 dynprio_element_size[] = {
@@ -144,7 +147,7 @@ s64 dynprio_option_element(const struct dynprio_request *req, int id, size_t i)
 	case DYNPRIO_MAP:
 		return ((const u8 *)field)[i];
 	case DYNPRIO_RULES:
-		return req->values.host_rule[i].weight;
+		return dynprio_rules(&req->values, id)[i].weight;
 	default:
 		return ((const u64 *)field)[i];
 	}
@@ -193,7 +196,7 @@ const char *dynprio_option_set(struct dynprio_request *req, int id,
 		memcpy(field, data, size);
 	for (i = 0; i < count; i++)
 		if (!dynprio_option_allows(id, dynprio_option_element(req, id, i)) ||
-		    (opt->kind == DYNPRIO_RULES && !is_prefix(&req->values.host_rule[i])))
+		    (opt->kind == DYNPRIO_RULES && !is_prefix(&dynprio_rules(&req->values, id)[i])))
 			return opt->bad_value;
 
 	req->given |= BIT_ULL(id);

@@ -63,8 +63,10 @@ struct dynprio_config {
 	u8 dscp[DYNPRIO_DSCP_LEN];
 	u8 discipline;	/* TCA_DYNPRIO_STRICT, _SLOPES, _DEADLINES, ... */
 	bool has_shares;
-	u8 host_rules;
+	bool has_limit;	/* otherwise limit follows the rate */
+	u8 host_rules, host_ceils;
 	struct tc_dynprio_host_rule host_rule[DYNPRIO_MAX_HOST_RULES];
+	struct tc_dynprio_host_rule host_ceil[DYNPRIO_MAX_HOST_CEILS];
 };
 
 /* Some of the options: what one command names. */
@@ -82,7 +84,7 @@ enum dynprio_kind {
 	DYNPRIO_U64,
 	DYNPRIO_LIST,
 	DYNPRIO_MAP,
-	DYNPRIO_RULES,	/* min and max are those of a rule's weight */
+	DYNPRIO_RULES,	/* min and max are those of a rule's weight, or its ceiling */
 };
 
 struct dynprio_option {
@@ -123,6 +125,13 @@ static inline bool dynprio_config_has_hosts(const struct dynprio_config *cfg)
 {
 	return cfg->flows && cfg->flow_mode != DYNPRIO_MODE_FLOWBLIND &&
 	       cfg->flow_mode != DYNPRIO_MODE_FLOWS;
+}
+
+/* The elements of an option of the kind DYNPRIO_RULES. */
+static inline const struct tc_dynprio_host_rule *dynprio_rules(const struct dynprio_config *cfg,
+							       int id)
+{
+	return id == TCA_DYNPRIO_HOST_CEILS ? cfg->host_ceil : cfg->host_rule;
 }
 
 s64 dynprio_option_element(const struct dynprio_request *req, int id, size_t i);

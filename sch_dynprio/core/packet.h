@@ -4,16 +4,17 @@
 #define _DYNPRIO_PACKET_H
 
 #include "acks.h"
-#include "admit.h"
+#include "address.h"
 
 /* The most packets that are dropped or moved in one go, which bounds the time that takes. */
 #define DYNPRIO_BATCH		256
 
+struct dynprio_plan;
 struct dynprio_sched;
 
 /*
- * Pass a constant, so that the compiler inlines the first three. The other two are asked
- * only when the answer is needed: for a new flow's host, and under an ACK filter.
+ * Pass a constant, so that the compiler inlines the first three. The others are asked
+ * only when the answer is needed: for a new flow, and under an ACK filter.
  */
 struct dynprio_packet_ops {
 	u32 (*truesize)(struct dynprio_node *node);	/* what `memlimit` counts */
@@ -21,9 +22,18 @@ struct dynprio_packet_ops {
 	u32 (*segs)(struct dynprio_node *node);		/* how many packets it is on the wire */
 	void (*read_ends)(struct dynprio_sched *sched, struct dynprio_node *node,
 			  struct dynprio_ends *ends);
+	/* Only if sched->has_plans: the one of @minor, or if that is 0, of the longest prefix. */
+	struct dynprio_plan *(*find_plan)(struct dynprio_sched *sched, u32 minor,
+					  const __be32 address[4]);
 	/* Returns false if it is not TCP. It may copy the header to @buf. */
 	bool (*find_tcp)(struct dynprio_node *node, struct dynprio_tcp *tcp,
 			 u8 buf[DYNPRIO_MAX_TCP_HEADER]);
+};
+
+/* What tells a packet's flow. */
+struct dynprio_flow_id {
+	u32 hash;	/* see dynprio_wants_hash() */
+	u32 group;	/* the minor number of the group that it names, or 0 */
 };
 
 /* What the caller is to do with a packet. The core has counted it already. */

@@ -5,24 +5,6 @@
 #include "presets.h"
 #include "sched.h"
 
-/* A quantum is 62.5 us of the link, and at least a full Ethernet frame. */
-#define QUANTA_PER_SEC	16000
-#define MIN_QUANTUM	1514
-#define MAX_QUANTUM	65536
-
-/*
- * `short-flows auto` is 160 ms of the link. A flow's count drains at a sixth of the
- * link's rate, so a call stays short even somewhat above its fair share. Where the
- * rate is unknown, it is taken to be 100 Mbit/s.
- *
- * Under `ingress` it is 50 ms. A slow start that goes first for longer sends bursts
- * which stand in the provider's FIFO, ahead of us, and delay every call.
- */
-#define SHORT_FLOW_MS	160
-#define INGRESS_FLOW_MS	50
-#define DRAIN_DIVISOR	6
-#define ASSUMED_RATE	12500000
-
 static bool keeps_order(const struct dynprio_config *cfg)
 {
 	return !cfg->flows && cfg->threshold && !cfg->reorder;
@@ -44,65 +26,75 @@ bool dynprio_sched_must_drain(const struct dynprio_sched *sched, const struct dy
 	       (cfg->flows && table_differs(cfg, &sched->cfg));
 }
 
+/* The table, the classes' queues, the tree and the ACK filter. The built-in entries follow. */
+static size_t table_head_size(const struct dynprio_config *cfg)
+{
+	size_t size = sizeof(struct dynprio_table) +
+		      cfg->classes * sizeof(struct dynprio_own_queue) +
+		      sizeof(struct dynprio_tree) + sizeof(struct dynprio_group) +
+		      (cfg->ack_filter ? sizeof(struct dynprio_acks) : 0);
+
+	return DIV_ROUND_UP(size, 64) * 64;
+}
+
 /* The bytes that dynprio_sched_attach() needs for the table, or 0 under `fifo`. */
 size_t dynprio_table_size(const struct dynprio_config *cfg)
 {
 	if (!cfg->flows)
 		return 0;
-	return sizeof(struct dynprio_table) + cfg->classes * sizeof(struct dynprio_hosts) +
-	       (cfg->host_stats ? DYNPRIO_HOSTS * sizeof(struct dynprio_usage) : 0) +
-	       (cfg->ack_filter ? sizeof(struct dynprio_acks) : 0);
+	return table_head_size(cfg) + DYNPRIO_BUILT_IN_ENTRIES * dynprio_entry_size(cfg);
 }
 
-/* @classes must be empty. @table must be zeroed and aligned to 64 bytes, or NULL under `fifo`. */
+/* @classes must be empty. @table must be zeroed, or NULL under `fifo`. */
 void dynprio_sched_attach(struct dynprio_sched *sched, const struct dynprio_config *cfg,
 			  struct dynprio_class *classes, struct dynprio_table *table)
 {
-	struct dynprio_hosts *hosts;
-	void *rest;
+	struct dynprio_own_queue *own;
 	u32 i;
 
+	if (sched->table)
+		sched->memory -= sched->table->allocated;
 	sched->classes = classes;
 	sched->table = table;
 	for (i = 0; i < cfg->classes; i++)
-		classes[i].hosts = NULL;
+		classes[i].queue = NULL;
+	sched->tree = NULL;
 	if (!table)
 		return;
 
-	dynprio_pools_init(table);
-	hosts = (struct dynprio_hosts *)(table + 1);
-	for (i = 0; i < cfg->classes; i++) {
-		classes[i].hosts = &hosts[i];
-		hosts[i].table = table;
-		hosts[i].class = i;
+	table->allocator = sched->allocator;
+	table->memory = &sched->memory;
+	dynprio_table_init(table, (char *)table + table_head_size(cfg), dynprio_entry_size(cfg));
+	own = (struct dynprio_own_queue *)(table + 1);
+	for (i = 0; i < cfg->classes; i++, own++) {
+		classes[i].queue = &own->queue;
+		own->queue.table = table;
+		own->queue.class = i;
+		if (cfg->host_stats && dynprio_config_has_hosts(cfg))
+			own->queue.watch = &own->watch;
 	}
-	rest = hosts + cfg->classes;
-	if (cfg->host_stats) {
-		table->usage = rest;
-		rest = table->usage + DYNPRIO_HOSTS;
-	}
+	sched->tree = (struct dynprio_tree *)own;
+	sched->tree->root = (struct dynprio_group *)(sched->tree + 1);
 	if (cfg->ack_filter)
-		table->acks = rest;
+		table->acks = (struct dynprio_acks *)(sched->tree->root + 1);
 }
 
-static void configure_table(struct dynprio_table *table, const struct dynprio_config *cfg, u64 rate)
+static void configure_table(struct dynprio_sched *sched)
 {
-	u32 auto_ms = cfg->ingress ? INGRESS_FLOW_MS : SHORT_FLOW_MS;
-	u32 bulk_bytes = cfg->short_flows;
+	struct dynprio_table *table = sched->table;
 
-	table->quantum = clamp_t(u64, div_u64(rate, QUANTA_PER_SEC), MIN_QUANTUM, MAX_QUANTUM);
-	table->hash_mask = cfg->flow_mode >= DYNPRIO_MODE_FLOWS ? U32_MAX : 0;
+	table->hash_mask = sched->cfg.flow_mode >= DYNPRIO_MODE_FLOWS ? U32_MAX : 0;
+	table->max_idle = sched->memlimit / 2 / (2 * table->entry_size);
+	sched->tree->version++;
+}
 
-	rate = rate ?: ASSUMED_RATE;
-	if (bulk_bytes == DYNPRIO_SHORT_AUTO)
-		bulk_bytes = min_t(u64, div_u64(rate * auto_ms, 1000), DYNPRIO_MAX_SHORT_FLOW);
-	table->bulk_bytes = bulk_bytes && table->hash_mask ? bulk_bytes : U32_MAX;
-	table->drain = dynprio_scale(rate, BIT(DYNPRIO_TICK_SHIFT + DYNPRIO_DRAIN_SHIFT),
-				     DRAIN_DIVISOR * (u64)NSEC_PER_SEC);
-	/* Bulk has its full say once two to four short flows have gone ahead of it. */
-	table->wait_shift = fls64(bulk_bytes) + 1;
-	/* Under deadlines, the older packets that it passed would be late. */
-	table->woken_first = !dynprio_config_has_deadlines(cfg);
+/* Whether a known flow might now have another host or group, or its host another weight. */
+static bool rules_differ(const struct dynprio_config *a, const struct dynprio_config *b)
+{
+	return a->host_rules != b->host_rules ||
+	       memcmp(a->host_rule, b->host_rule, a->host_rules * sizeof(*a->host_rule)) ||
+	       a->host_ceils != b->host_ceils ||
+	       memcmp(a->host_ceil, b->host_ceil, a->host_ceils * sizeof(*a->host_ceil));
 }
 
 /* The burst counts only as far as it holds whole packets of the full size. */
@@ -113,6 +105,7 @@ static void configure_burst(struct dynprio_sched *sched, u64 rate, u32 mtu)
 	sched->burst_bytes = bytes / mtu * mtu;
 	sched->shaper.burst_ns = bytes / mtu * dynprio_shaper_ns(&sched->shaper, mtu);
 	sched->whole_gso_len = sched->cfg.split_gso ? max_t(u32, bytes, mtu) : U32_MAX;
+	sched->ceil_burst_ns = (u64)sched->cfg.burst_us * NSEC_PER_USEC;
 	sched->mtu = mtu;
 	sched->mtu_ns = rate ? div64_u64((u64)mtu * NSEC_PER_SEC, rate) : 0;
 }
@@ -152,6 +145,8 @@ void dynprio_sched_configure(struct dynprio_sched *sched, const struct dynprio_c
 		       cfg->classes != sched->cfg.classes;
 	u64 rate = cfg->rate ?: sched->device_rate;
 
+	if (sched->table && rules_differ(cfg, &sched->cfg))
+		sched->table->generation++;
 	sched->cfg = *cfg;
 	sched->memlimit = dynprio_config_memlimit(cfg);
 	sched->keep_order = keeps_order(cfg);
@@ -164,7 +159,8 @@ void dynprio_sched_configure(struct dynprio_sched *sched, const struct dynprio_c
 	configure_burst(sched, rate, mtu);
 	configure_classes(sched, mtu, restart);
 	if (sched->table)
-		configure_table(sched->table, cfg, rate);
+		configure_table(sched);
+	dynprio_sched_regroup(sched);
 	dynprio_targets_configure(sched);
 }
 
@@ -217,12 +213,13 @@ void dynprio_sched_report(const struct dynprio_sched *sched, u64 now,
 	u32 i;
 
 	memset(stats, 0, sizeof(*stats));
-	stats->memory_used = sched->memory;
+	stats->table_memory = sched->table ? sched->table->allocated : 0;
+	stats->memory_used = sched->memory - stats->table_memory;
 	stats->memory_limit = sched->memlimit;
 	stats->utilization = dynprio_meter_utilization(&sched->meter, !sched->backlogged, now);
 	stats->threshold = sched->meter.threshold ? sched->meter.threshold - 1 : 0;
-	stats->target_us = sched->target_us;
-	stats->interval_us = sched->interval_us;
+	stats->target_us = sched->times.target_us;
+	stats->interval_us = sched->times.interval_us;
 	stats->overlimit_drops = sched->overlimit_drops;
 	stats->max_len = sched->max_len;
 	for (i = 0; i < sched->cfg.classes; i++)
@@ -244,9 +241,16 @@ void dynprio_class_report(struct dynprio_sched *sched, u32 index, u64 now,
 	stats->late = cl->late;
 	stats->backlog_bytes = cl->backlog;
 	stats->backlog_packets = cl->packets;
-	if (cl->hosts && !cl->child) {
-		dynprio_count_flows(cl->hosts, stats);
-		stats->target_us = div_u64(cl->hosts->target_ns, NSEC_PER_USEC);
+	if (cl->queue && !cl->child) {
+		const struct dynprio_grouped_class *grouped = &sched->tree->classes[index];
+
+		stats->backlog_bytes += grouped->backlog;
+		stats->backlog_packets += grouped->packets;
+		stats->flows = min_t(u32, dynprio_sum_bands(cl->queue->flows) + grouped->flows,
+				     U16_MAX);
+		if (sched->cfg.short_flows)
+			stats->bulk_flows = min_t(u32, cl->queue->flows[DYNPRIO_OLD], U16_MAX);
+		stats->target_us = div_u64(cl->queue->target_ns, NSEC_PER_USEC);
 	}
 	dynprio_delay_report(&cl->delay, now, stats);
 	if (sched->cfg.discipline == TCA_DYNPRIO_RATIOS)

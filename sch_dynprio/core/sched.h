@@ -12,6 +12,7 @@
 
 #include "charge.h"
 #include "class.h"
+#include "group.h"
 #include "meter.h"
 #include "packet.h"
 #include "priority.h"
@@ -33,13 +34,13 @@ struct dynprio_sched {
 	u8 rule;
 	bool keep_order;		/* `fifo`: the order table is in use */
 	u8 l4s_mask;			/* the ECN bit that asks for L4S; 0 if that is off */
-	u32 interval_ticks;		/* CoDel's interval */
+	bool grouped;			/* packets take the way of grouped.h */
 	u32 aqm_floor;			/* only a flow with more bytes queued is signalled */
 	u32 ce_threshold_ns;		/* under `auto`, its lower bound */
 	u32 packets;			/* held by the core, and so not those in children */
 	u32 memlimit;
 	u32 max_len;			/* of all that were offered */
-	u64 memory;			/* the truesize of those packets */
+	u64 memory;			/* the truesize of those, and the table's growth */
 	u64 max_wait_ns;		/* see dynprio_flow_take() */
 	hsiphash_key_t key;		/* set by the caller; for the hashes of flows and hosts */
 	struct dynprio_shaper shaper;
@@ -48,6 +49,11 @@ struct dynprio_sched {
 	struct dynprio_meter meter;
 
 	/* Used only for some packets, or under some options. */
+	const struct dynprio_allocator *allocator;	/* set by the caller, for the table */
+	struct dynprio_tree *tree;	/* the groups; NULL under `fifo` */
+	struct dynprio_host_clocks *host_clocks;	/* set by the caller, under dynprio_mq */
+	bool has_plans;			/* likewise; see dynprio_sched_regroup() */
+	u64 ceil_burst_ns;		/* `burst`, for the groups' ceilings */
 	u64 patience_ns;
 	u64 virtual_time;
 	u64 overlimit_drops;
@@ -55,8 +61,9 @@ struct dynprio_sched {
 	u64 device_rate;		/* set by the caller: the link's speed, or 0 */
 	u64 mtu_ns;			/* a full packet's time on the link; 0 if unknown */
 	u32 mtu;			/* a full packet's length, as charged */
-	u32 target_us;			/* CoDel's two times, raised on a slow link */
-	u32 interval_us;
+	struct dynprio_times {		/* CoDel's, raised on a slow link */
+		u32 target_us, interval_us;
+	} times;
 	u32 burst_bytes;		/* `burst`, in whole packets of that length */
 	u32 whole_gso_len;		/* longer GSO packets are split */
 	struct dynprio_order order;
@@ -76,6 +83,8 @@ void dynprio_sched_attach(struct dynprio_sched *sched, const struct dynprio_conf
 			  struct dynprio_class *classes, struct dynprio_table *table);
 void dynprio_sched_configure(struct dynprio_sched *sched, const struct dynprio_config *cfg,
 			     u32 mtu, u64 now);
+void dynprio_queue_configure(const struct dynprio_sched *sched, struct dynprio_class_queue *queue,
+			     u64 rate);
 void dynprio_targets_configure(struct dynprio_sched *sched);
 const char *dynprio_sched_warning(const struct dynprio_sched *sched);
 void dynprio_child_sync(struct dynprio_sched *sched, struct dynprio_class *cl, u32 packets,
@@ -85,6 +94,16 @@ void dynprio_sched_report(const struct dynprio_sched *sched, u64 now,
 			  struct tc_dynprio_qdisc_stats *stats);
 void dynprio_class_report(struct dynprio_sched *sched, u32 index, u64 now,
 			  struct tc_dynprio_class_stats *stats);
+
+/* Call when has_plans has changed. A deleted plan's group may outlive it. */
+static inline void dynprio_sched_regroup(struct dynprio_sched *sched)
+{
+	sched->grouped = sched->tree &&
+			 (sched->has_plans || sched->cfg.host_ceils || sched->tree->groups);
+	if (sched->table)
+		sched->table->max_allocated = sched->grouped ?
+			sched->memlimit - sched->memlimit / 8 : U64_MAX;
+}
 
 static __always_inline void dynprio_class_gain(struct dynprio_sched *sched,
 					       struct dynprio_class *cl, u64 arrival_ns)
@@ -105,12 +124,16 @@ static __always_inline bool dynprio_class_lose(struct dynprio_sched *sched,
 	return false;
 }
 
-/* The packet that a backlogged class would send next, if it comes from the lane. */
+/* The packet that a backlogged class would send next, if it is short. */
 static __always_inline struct dynprio_node *dynprio_next_short(struct dynprio_sched *sched,
 							       struct dynprio_class *cl, u64 now)
 {
-	return cl->hosts && !cl->child ? dynprio_hosts_short(cl->hosts) :
-					 dynprio_fifo_short(&cl->fifo, sched->patience_ns, now);
+	struct dynprio_node *node;
+
+	if (!cl->queue || cl->child)
+		return dynprio_fifo_short(&cl->fifo, sched->patience_ns, now);
+	node = dynprio_next_flow(cl->queue)->queue.head;
+	return node->len < sched->meter.threshold ? node : NULL;
 }
 
 /*
@@ -125,7 +148,7 @@ static __always_inline unsigned long dynprio_within_share(struct dynprio_sched *
 	struct dynprio_class *cl;
 
 	dynprio_for_each_class(cl, sched->classes, over) {
-		u64 debt = dynprio_share_debt(shares, cl);
+		u64 debt = dynprio_share_debt(shares, cl->share_due);
 		struct dynprio_node *node;
 
 		if (set & sched->ranked & (cl->bit - 1))
@@ -182,27 +205,35 @@ static __always_inline struct dynprio_node *
 dynprio_flow_take(struct dynprio_sched *sched, struct dynprio_class *cl,
 		  struct dynprio_flow *flow, u64 now)
 {
-	struct dynprio_node *node = dynprio_hosts_pop(cl->hosts, flow, now);
+	struct dynprio_node *node = dynprio_class_pop(cl, flow);
 
-	cl->backlog -= node->len;
 	if (dynprio_class_lose(sched, cl)) {
-		cl->oldest_ns = dynprio_ages_oldest(&cl->hosts->ages);
+		cl->oldest_ns = dynprio_ages_oldest(dynprio_ages_of(cl));
 		if (unlikely(now - cl->oldest_ns > sched->max_wait_ns))
 			cl->oldest_ns = now - sched->max_wait_ns;
 	}
 	return node;
 }
 
-/* Takes the next packet of the class that was picked, which must have no child qdisc. */
+/*
+ * Takes the next packet of the class that was picked, which must have no child qdisc.
+ * dynprio_sent() or dynprio_not_sent() must follow.
+ */
 static __always_inline struct dynprio_node *dynprio_take(struct dynprio_sched *sched,
 							 struct dynprio_pick *pick, u64 now)
 {
 	struct dynprio_class *cl = pick->cl;
 
-	if (!cl->hosts)
+	if (!cl->queue)
 		return dynprio_fifo_take(sched, cl, sched->patience_ns, now);
-	pick->flow = dynprio_next_flow(sched->table, dynprio_next_host(cl->hosts));
+	pick->flow = cl->queue->serving ?: dynprio_begin_turn(cl->queue, now);
 	return dynprio_flow_take(sched, cl, pick->flow, now);
+}
+
+static inline void dynprio_not_sent(const struct dynprio_pick *pick, u64 now)
+{
+	if (pick->flow && !pick->flow->queue.head)
+		dynprio_flow_emptied(pick->flow->host->queue, pick->flow, now);
 }
 
 static inline void dynprio_dropped(struct dynprio_sched *sched, struct dynprio_class *cl, u32 len)
@@ -225,7 +256,30 @@ static inline bool dynprio_over_limit(const struct dynprio_sched *sched, u32 pac
 	       sched->memory + truesize > sched->memlimit;
 }
 
+static __always_inline void dynprio_flow_sent(struct dynprio_sched *sched,
+					      struct dynprio_class_queue *queue,
+					      struct dynprio_flow *flow, u32 len, u64 now)
+{
+	if (unlikely(flow->slow_start))
+		dynprio_shaper_delay(&sched->shaper,
+				     dynprio_slow_start_charge(&queue->ageing, flow, len,
+							       dynprio_ticks(now)));
+	dynprio_class_queue_charge(queue, flow, len, now);
+}
+
 /* @len is as charged. The statistics count @size bytes, in @segs packets. */
+static __always_inline void dynprio_link_sent(struct dynprio_sched *sched, struct dynprio_class *cl,
+					      u32 len, u32 size, u32 segs, u64 wait_ns, u64 now)
+{
+	dynprio_shaper_advance(&sched->shaper, len, now);
+	cl->sent_packets += segs;
+	cl->sent_bytes += size;
+	dynprio_delay_record(&cl->delay, wait_ns, segs, now);
+	if (sched->ratios.left && dynprio_ratios_record(&sched->ratios, cl, wait_ns))
+		dynprio_ratios_epoch(&sched->ratios, sched->classes, &sched->cfg);
+}
+
+/* Both of those, for a packet of no group. */
 static __always_inline void dynprio_sent(struct dynprio_sched *sched,
 					 const struct dynprio_pick *pick,
 					 u32 len, u32 size, u32 segs, u64 wait_ns, u64 now)
@@ -233,17 +287,12 @@ static __always_inline void dynprio_sent(struct dynprio_sched *sched,
 	struct dynprio_class *cl = pick->cl;
 
 	if (pick->flow)
-		dynprio_hosts_charge(cl->hosts, pick->flow, len, sched->meter.threshold, now);
+		dynprio_flow_sent(sched, cl->queue, pick->flow, len, now);
 	if (sched->shares.mtu)
-		dynprio_share_charge(&sched->shares, cl, len, pick->spare);
+		dynprio_share_charge(&sched->shares, cl, &cl->share_due, len, pick->spare);
 	if (sched->rule == DYNPRIO_WEIGHTS)
 		dynprio_weights_charge(cl, &sched->virtual_time, len);
-	dynprio_shaper_advance(&sched->shaper, len, now);
-	cl->sent_packets += segs;
-	cl->sent_bytes += size;
-	dynprio_delay_record(&cl->delay, wait_ns, segs, now);
-	if (sched->ratios.left && dynprio_ratios_record(&sched->ratios, cl, wait_ns))
-		dynprio_ratios_epoch(&sched->ratios, sched->classes, &sched->cfg);
+	dynprio_link_sent(sched, cl, len, size, segs, wait_ns, now);
 }
 
 #endif

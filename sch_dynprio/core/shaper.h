@@ -31,6 +31,7 @@ struct dynprio_shaper {
 	bool paces;	/* false if unlimited, or if a shared clock keeps the rate */
 };
 
+u64 dynprio_byte_time(u64 rate);
 void dynprio_shaper_set_rate(struct dynprio_shaper *shaper, u64 rate, u64 now);
 
 /* The time on the link of @len bytes, at most twice DYNPRIO_MAX_LEN. */
@@ -80,6 +81,15 @@ static inline void dynprio_shaper_owe(struct dynprio_shaper *shaper, u32 len)
 {
 	if (shaper->owed_ns < DYNPRIO_MAX_OWED_NS)
 		shaper->owed_ns += dynprio_shaper_ns(shaper, len);
+}
+
+/* Keeps the link idle for @len bytes. A shared clock can only be told that they are owed. */
+static inline void dynprio_shaper_delay(struct dynprio_shaper *shaper, u32 len)
+{
+	if (shaper->paces)
+		shaper->next_ns += dynprio_shaper_ns(shaper, len);
+	else
+		dynprio_shaper_owe(shaper, len);
 }
 
 #endif

@@ -10,11 +10,18 @@
 /* A sparse packet may go this many full grants ahead of its queue's turn. */
 #define SPARSE_GRANTS	3
 
+/*
+ * How many old flows a young and a steady one count for. That is less than within a queue,
+ * because here nothing else keeps endless young flows from starving the old.
+ */
+#define YOUNG_WEIGHT	16
+#define STEADY_WEIGHT	256
+
 /* Bounds the time under the lock while the clock makes up for a late timer. */
 #define MAX_GRANTS	64
 
 /* Fraction bits of a virtual time, which counts the bytes for each flow, and wraps. */
-#define VIRTUAL_SHIFT	8
+#define VIRTUAL_SHIFT	16
 #define MAX_LEAD	((u64)(SPARSE_GRANTS + 1) * DYNPRIO_MAX_LEN << VIRTUAL_SHIFT)
 
 #define for_each_class_index(i, set) \
@@ -82,9 +89,40 @@ void dynprio_account_configure(struct dynprio_account *account, struct dynprio_s
 
 static u32 next_len(struct dynprio_sched *sched, struct dynprio_class *cl, u64 now)
 {
-	if (!cl->hosts)
+	if (!cl->queue)
 		return (dynprio_next_short(sched, cl, now) ?: cl->fifo.main.head)->len;
-	return dynprio_next_flow(sched->table, dynprio_next_host(cl->hosts))->queue.head->len;
+	return dynprio_next_flow(cl->queue)->queue.head->len;
+}
+
+static void weigh(struct dynprio_demand *demand, const struct dynprio_sched *sched,
+		  const struct dynprio_class *cl)
+{
+	const struct dynprio_class_queue *queue = cl->queue;
+	u32 young = 0;
+
+	if (queue && sched->cfg.short_flows)
+		young = STEADY_WEIGHT * queue->flows[DYNPRIO_STEADY] +
+			YOUNG_WEIGHT * queue->flows[DYNPRIO_YOUNG];
+	demand->young = young;
+	demand->weight = young ?: queue ? dynprio_sum_bands(queue->flows) : 1;
+}
+
+/* Queues share the link by their groups that are ready, and by their flows of no group. */
+static void declare_groups(struct dynprio_account *account, const struct dynprio_sched *sched,
+			   u64 now)
+{
+	struct dynprio_demand *demand = &account->demand[DYNPRIO_GROUPS_CLASS];
+	unsigned long set = sched->backlogged;
+	const struct dynprio_class *cl;
+
+	dynprio_node_init(&demand->next, sched->mtu, now);
+	demand->is_short = false;
+	demand->young = false;
+	demand->overdraft = max_t(s32, -account->budget[DYNPRIO_GROUPS_CLASS], 0);
+	demand->weight = sched->tree->ready_groups;
+	dynprio_for_each_class(cl, sched->classes, set)
+		demand->weight += dynprio_sum_bands(cl->queue->flows);
+	demand->weight = demand->weight ?: 1;
 }
 
 /* Tells the clock what waits on this queue. */
@@ -92,22 +130,24 @@ static void declare(struct dynprio_account *account, struct dynprio_sched *sched
 		    struct dynprio_shared_clock *clock, u64 now)
 {
 	struct dynprio_shaper *link = &clock->sched.shaper;
-	unsigned long set = sched->backlogged;
+	unsigned long set = sched->grouped ? 0 : sched->backlogged;
 	u32 i;
 
 	account->sparse = 0;
+	if (sched->grouped)
+		declare_groups(account, sched, now);
 	for_each_class_index(i, set) {
 		struct dynprio_demand *demand = &account->demand[i];
 		struct dynprio_class *cl = &sched->classes[i];
 
 		dynprio_node_init(&demand->next, next_len(sched, cl, now), cl->oldest_ns);
 		demand->is_short = dynprio_next_short(sched, cl, now);
-		demand->flows = cl->hosts ? sched->table->class_flows[i] : 1;
+		weigh(demand, sched, cl);
 		demand->overdraft = max_t(s32, -account->budget[i], 0);
 		if (dynprio_next_is_sparse(sched, cl, now))
 			account->sparse |= cl->bit;
 	}
-	account->waiting = sched->backlogged;
+	account->waiting = dynprio_waiting_classes(sched);
 	account->busy_since_ns = sched->busy_since_ns;
 	account->due_ns = clock->now;
 	if (!account->listed) {
@@ -125,7 +165,8 @@ static void declare(struct dynprio_account *account, struct dynprio_sched *sched
 static s64 lead_of(const struct dynprio_shared_clock *clock, const struct dynprio_account *account,
 		   u32 class)
 {
-	u64 lead = account->demand[class].start - clock->virtual_time[class];
+	const struct dynprio_demand *demand = &account->demand[class];
+	u64 lead = demand->start[demand->young] - clock->virtual_time[class];
 
 	return lead < MAX_LEAD ? lead : 0;
 }
@@ -135,6 +176,10 @@ static s64 turn_of(const struct dynprio_shared_clock *clock, const struct dynpri
 		   u32 class)
 {
 	s64 bonus = (s64)SPARSE_GRANTS * unit_of(&clock->sched) << VIRTUAL_SHIFT;
+
+	/* It counts in the grants of one flow that is as young. */
+	if (account->demand[class].young)
+		bonus /= YOUNG_WEIGHT;
 
 	return lead_of(clock, account, class) - (account->sparse & BIT(class) ? bonus : 0);
 }
@@ -161,7 +206,8 @@ static unsigned long survey(struct dynprio_shared_clock *clock, struct dynprio_a
 		link = &account->next;
 		since_ns = min_t(u64, since_ns, account->busy_since_ns);
 		for_each_class_index(i, set) {
-			u64 arrival_ns = account->demand[i].next.arrival_ns;
+			u64 arrival_ns = max_t(u64, account->demand[i].next.arrival_ns,
+					       clock->least_arrival_ns[i]);
 			bool alone = !(waiting & BIT(i));
 
 			if (alone || arrival_ns < clock->classes[i].oldest_ns)
@@ -194,9 +240,11 @@ static void grant(struct dynprio_shared_clock *clock, struct dynprio_account *ac
 	demand->granted += len;
 	account->granted |= pick->cl->bit;
 
-	demand->start = clock->virtual_time[class] + lead_of(clock, account, class) +
-			(len << VIRTUAL_SHIFT) / demand->flows;
+	demand->start[demand->young] = clock->virtual_time[class] + lead_of(clock, account, class) +
+				       div_u64((u64)len << VIRTUAL_SHIFT, demand->weight);
 	clock->virtual_time[class] += max_t(s64, turn, 0);
+	if (sched->cfg.flows && clock->now > sched->max_wait_ns)
+		clock->least_arrival_ns[class] = clock->now - sched->max_wait_ns;
 	dynprio_sent(sched, pick, len, len, 1, clock->now - pick->cl->oldest_ns, clock->now);
 
 	account->gap_ns[1] = account->gap_ns[0];
@@ -235,7 +283,7 @@ static void collect(struct dynprio_account *account, const struct dynprio_sched 
 
 		*budget += account->demand[i].granted;
 		account->demand[i].granted = 0;
-		if (!(sched->backlogged & BIT(i)))
+		if (!(dynprio_waiting_classes(sched) & BIT(i)))
 			*budget = min_t(s32, *budget, account->unit);
 		if (*budget > 0)
 			account->funded |= BIT(i);
@@ -250,7 +298,7 @@ static void withdraw_covered(struct dynprio_account *account, const struct dynpr
 	u32 i;
 
 	for_each_class_index(i, set)
-		if ((u64)account->budget[i] >= sched->classes[i].backlog)
+		if (!sched->grouped && (u64)account->budget[i] >= sched->classes[i].backlog)
 			account->waiting &= ~BIT(i);
 }
 

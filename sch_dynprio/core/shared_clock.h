@@ -10,7 +10,8 @@
  * Grants:	for as many packets as a `burst` holds, and at least one, each as long as
  *		the queue's next. The queue then spends the bytes alone.
  * Fairness:	a class's queues take turns by start-time fair queueing, weighted by their
- *		flows. One whose next packet is sparse may go a little ahead of its turn.
+ *		flows, of which young and steady ones count for more, and have turns of their
+ *		own. One whose next packet is sparse may go a little ahead of its turn.
  * Timers:	each waiting queue has its own, and whichever asks first hands out the slots
  *		that are due, or will be within a `burst`. So under steady load, arrivals
  *		do most of the asking, and few timers fire. A grant keeps until its queue
@@ -20,7 +21,7 @@
 #ifndef _DYNPRIO_SHARED_CLOCK_H
 #define _DYNPRIO_SHARED_CLOCK_H
 
-#include "sched.h"
+#include "tree.h"
 
 /* Start from all zeroes. The caller has a lock for it, which it takes after a queue's. */
 struct dynprio_shared_clock {
@@ -28,6 +29,7 @@ struct dynprio_shared_clock {
 	u64 now;				/* the latest that any queue has seen */
 	u32 burst_packets;			/* full-size ones; may be 0 */
 	u64 virtual_time[DYNPRIO_MAX_CLASSES];
+	u64 least_arrival_ns[DYNPRIO_MAX_CLASSES];	/* caps a wait, as a flow's does */
 	struct dynprio_sched sched;
 	struct dynprio_class classes[DYNPRIO_MAX_CLASSES];
 };
@@ -36,10 +38,11 @@ struct dynprio_shared_clock {
 struct dynprio_demand {
 	struct dynprio_node next;	/* its next packet's length, and its oldest arrival */
 	bool is_short;			/* that packet is in the lane */
-	u16 flows;
+	bool young;			/* the queue has flows waiting that are not old */
+	u32 weight;			/* of those if it has, and else of the old ones */
 	u32 overdraft;			/* bytes that the next grant must cover too */
 	u32 granted;			/* bytes that the queue has yet to collect */
-	u64 start;			/* the virtual time of its next turn */
+	u64 start[2];			/* the virtual time of its next turn, by young */
 };
 
 /* One queue's dealings with the clock. Start from all zeroes. Sets of classes are bit masks. */
@@ -71,32 +74,42 @@ void dynprio_account_configure(struct dynprio_account *account, struct dynprio_s
 void dynprio_account_ask(struct dynprio_account *account, struct dynprio_sched *sched,
 			 struct dynprio_shared_clock *clock, u64 now);
 
-/* Whether it is a new flow's, or in the lane. The class must have a packet. */
+/* Whether a steady or newly woken flow waits, or the lane has a packet. The class must have one. */
 static __always_inline bool dynprio_next_is_sparse(struct dynprio_sched *sched,
 						   struct dynprio_class *cl, u64 now)
 {
-	if (cl->packets == 1)
-		return true;
-	if (!cl->hosts)
-		return dynprio_next_short(sched, cl, now);
-	return dynprio_urgent_flow(sched->table, dynprio_next_host(cl->hosts));
+	const struct dynprio_class_queue *queue = cl->queue;
+
+	if (!queue)
+		return cl->packets == 1 || dynprio_next_short(sched, cl, now);
+	return queue->flows[DYNPRIO_STEADY] || queue->woken;
+}
+
+/* With groups, the clock is told of all that a queue has ready as if it were of this class. */
+#define DYNPRIO_GROUPS_CLASS	0
+
+static __always_inline unsigned long dynprio_waiting_classes(const struct dynprio_sched *sched)
+{
+	if (unlikely(sched->grouped))
+		return dynprio_tree_is_ready(sched) ? BIT(DYNPRIO_GROUPS_CLASS) : 0;
+	return sched->backlogged;
 }
 
 /* The classes that may send now. */
 static __always_inline unsigned long dynprio_account_ready(const struct dynprio_account *account,
 							   const struct dynprio_sched *sched)
 {
-	return sched->backlogged & account->funded;
+	return dynprio_waiting_classes(sched) & account->funded;
 }
 
 /* Whether a backlogged scheduler has news for the clock, or its time has come. */
 static __always_inline bool dynprio_account_must_ask(const struct dynprio_account *account,
 						     struct dynprio_sched *sched, u64 now)
 {
-	unsigned long set = sched->backlogged & ~account->sparse;
+	unsigned long set = sched->grouped ? 0 : sched->backlogged & ~account->sparse;
 	struct dynprio_class *cl;
 
-	if (sched->backlogged & ~(account->funded | account->asked))
+	if (dynprio_waiting_classes(sched) & ~(account->funded | account->asked))
 		return true;
 	if (dynprio_account_ready(account, sched))
 		return false;
@@ -108,7 +121,8 @@ static __always_inline bool dynprio_account_must_ask(const struct dynprio_accoun
 
 /* For a packet that was sent. A grant may be overdrawn by one packet. */
 static __always_inline void dynprio_account_charge(struct dynprio_account *account,
-						   const struct dynprio_class *cl, u32 len)
+						   const struct dynprio_class *cl, u32 len,
+						   bool has_more)
 {
 	s32 *budget = &account->budget[__ffs(cl->bit)];
 
@@ -116,7 +130,7 @@ static __always_inline void dynprio_account_charge(struct dynprio_account *accou
 	if (*budget <= 0) {
 		account->funded &= ~cl->bit;
 		account->asked &= ~cl->bit;
-	} else if (!cl->packets) {
+	} else if (!has_more) {
 		*budget = min_t(s32, *budget, account->unit);
 	}
 }

@@ -28,10 +28,9 @@ struct dynprio_shares {
 	u32 mtu;	/* 0: no shares */
 };
 
-static inline u64 dynprio_share_debt(const struct dynprio_shares *shares,
-				     const struct dynprio_class *cl)
+static inline u64 dynprio_share_debt(const struct dynprio_shares *shares, u64 due)
 {
-	u64 debt = cl->share_due - shares->clock;
+	u64 debt = due - shares->clock;
 
 	return debt < DYNPRIO_MAX_DEBT ? debt : 0;
 }
@@ -42,24 +41,25 @@ static inline bool dynprio_share_may_borrow(const struct dynprio_shares *shares,
 	return debt + (u64)len * cl->share_price <= (u64)(2 * shares->mtu) * cl->share_price;
 }
 
-/* @spare: the class was over its share, but no class within its share was waiting. */
+/* @due is the class's. @spare: it was over its share, but none within its share was waiting. */
 static __always_inline void dynprio_share_charge(struct dynprio_shares *shares,
-						 struct dynprio_class *cl, u32 len, bool spare)
+						 const struct dynprio_class *cl, u64 *due, u32 len,
+						 bool spare)
 {
 	u64 price = (u64)len * cl->share_price, debt = 0;
 
 	if (shares->over & cl->bit)
-		debt = dynprio_share_debt(shares, cl);
+		debt = dynprio_share_debt(shares, *due);
 
 	if (!debt)
-		cl->share_due = shares->clock + price -
-				min_t(u64, shares->clock - cl->share_due,
+		*due = shares->clock + price -
+				min_t(u64, shares->clock - *due,
 				      (u64)shares->mtu * cl->share_price);
 	else
-		cl->share_due = shares->clock + (spare ? max_t(u64, debt, price) : debt + price);
+		*due = shares->clock + (spare ? max_t(u64, debt, price) : debt + price);
 
 	shares->clock += (u64)len << DYNPRIO_SHARE_SHIFT;
-	if ((s64)(cl->share_due - shares->clock) > 0)
+	if ((s64)(*due - shares->clock) > 0)
 		shares->over |= cl->bit;
 }
 

@@ -1,76 +1,178 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "table.h"
 
-/* With this many entries always idle, the hand seldom has far to go. */
-#define KEPT_IDLE	32
+#define SEGMENT_SIZE	(DYNPRIO_SEGMENT * sizeof(struct dynprio_entry *))
+#define CACHE_LINE	64
 
-static void init_pool(struct dynprio_pool *pool, u32 begin, u32 end, u32 first_bucket, u32 buckets)
+/* Flows and hosts have one size, so that either can take the other's place. */
+u32 dynprio_entry_size(const struct dynprio_config *cfg)
 {
-	*pool = (struct dynprio_pool){
-		.begin = begin, .end = end, .hand = begin,
-		.first_bucket = first_bucket, .bucket_shift = 32 - __ffs(buckets),
-	};
+	u32 host = sizeof(struct dynprio_host) +
+		   (cfg->host_stats ? sizeof(struct dynprio_usage) : 0);
+
+	return DIV_ROUND_UP(max_t(u32, host, sizeof(struct dynprio_flow)), CACHE_LINE) * CACHE_LINE;
 }
 
-/* @table must be zeroed. */
-void dynprio_pools_init(struct dynprio_table *table)
+static void *allocate(struct dynprio_table *table, size_t size)
+{
+	void *memory = table->allocator->alloc(size);
+
+	if (memory) {
+		table->allocated += size;
+		*table->memory += size;
+	}
+	return memory;
+}
+
+static void release(struct dynprio_table *table, void *memory, size_t size)
+{
+	table->allocator->free(memory);
+	table->allocated -= size;
+	*table->memory -= size;
+}
+
+static bool is_built_in(const struct dynprio_table *table, const struct dynprio_entry *entry)
+{
+	return (unsigned long)entry - (unsigned long)table->built_in <
+	       DYNPRIO_BUILT_IN_ENTRIES * table->entry_size;
+}
+
+static void push(struct dynprio_entry **list, struct dynprio_entry *entry)
+{
+	entry->next = *list;
+	*list = entry;
+}
+
+/* @table must be zeroed. @built_in has room for DYNPRIO_BUILT_IN_ENTRIES. */
+void dynprio_table_init(struct dynprio_table *table, void *built_in, u32 entry_size)
 {
 	u32 i;
 
-	init_pool(&table->flows, DYNPRIO_SPARE_FLOW(DYNPRIO_MAX_CLASSES), DYNPRIO_FLOWS,
-		  0, DYNPRIO_FLOW_BUCKETS);
-	init_pool(&table->hosts, DYNPRIO_SPARE_HOST(DYNPRIO_MAX_CLASSES), ARRAY_SIZE(table->slot),
-		  DYNPRIO_FLOW_BUCKETS, DYNPRIO_HOST_BUCKETS);
-	for (i = 0; i < ARRAY_SIZE(table->slot); i++)
-		dynprio_entry(table, i)->list = DYNPRIO_IDLE;
-	for (i = 0; i < DYNPRIO_MAX_CLASSES; i++) {
-		struct dynprio_host *host = dynprio_host(table, DYNPRIO_SPARE_HOST(i));
+	table->segment[0] = table->first_segment;
+	table->chains = DYNPRIO_SEGMENT;
+	table->chain_mask = DYNPRIO_SEGMENT - 1;
+	table->entry_size = entry_size;
+	table->built_in = built_in;
+	for (i = DYNPRIO_BUILT_IN_ENTRIES; i--;)
+		push(&table->unused, built_in + i * entry_size);
+}
 
-		dynprio_entry(table, DYNPRIO_SPARE_FLOW(i))->tag = dynprio_tag(0, i);
-		host->entry.tag = dynprio_tag(0, i);
-		host->weight = BIT(DYNPRIO_WEIGHT_SHIFT);
+/* Takes all entries out of a chain, and puts each where it now belongs. */
+static void rehash(struct dynprio_table *table, struct dynprio_entry **chain)
+{
+	struct dynprio_entry *entry = *chain, *next;
+
+	for (*chain = NULL; entry; entry = next) {
+		next = entry->next;
+		push(dynprio_chain_of(table, entry->tag), entry);
 	}
 }
 
-/* Takes an idle entry out of its hash chain. */
-void dynprio_unhash(struct dynprio_table *table, struct dynprio_pool *pool, u32 index)
+/* Without memory for a segment, the chains only grow longer. */
+static void split_chain(struct dynprio_table *table)
 {
-	struct dynprio_entry *entry = dynprio_entry(table, index);
-	u16 *bucket = dynprio_bucket_of(table, pool, entry->tag);
-	u32 before = *bucket;
+	u32 new = table->chains, segment = new >> DYNPRIO_SEGMENT_SHIFT;
 
-	entry->hashed = false;
-	if (before == index) {
-		*bucket = entry->chain;
+	if (segment == DYNPRIO_SEGMENTS)
+		return;
+	if (!table->segment[segment])
+		table->segment[segment] = allocate(table, SEGMENT_SIZE);
+	if (!table->segment[segment])
+		return;
+	table->chains++;
+	if (new > table->chain_mask)
+		table->chain_mask = 2 * table->chain_mask + 1;
+	rehash(table, dynprio_chain(table, new & (table->chain_mask >> 1)));
+}
+
+static void join_chain(struct dynprio_table *table)
+{
+	u32 last = --table->chains, segment = last >> DYNPRIO_SEGMENT_SHIFT;
+
+	if (last <= (table->chain_mask >> 1) + 1)
+		table->chain_mask >>= 1;
+	rehash(table, dynprio_chain(table, last));
+	if (last % DYNPRIO_SEGMENT)
+		return;
+	release(table, table->segment[segment], SEGMENT_SIZE);
+	table->segment[segment] = NULL;
+}
+
+static struct dynprio_entry *link_entry(struct dynprio_table *table, struct dynprio_entry *entry,
+					u32 tag, u32 kind)
+{
+	entry->tag = tag;
+	entry->kind = kind;
+	push(dynprio_chain_of(table, tag), entry);
+	if (++table->entries > table->chains)
+		split_chain(table);
+	return entry;
+}
+
+static void unlink_entry(struct dynprio_table *table, const struct dynprio_entry *entry)
+{
+	struct dynprio_entry **link = dynprio_chain_of(table, entry->tag);
+
+	while (*link != entry)
+		link = &(*link)->next;
+	*link = entry->next;
+	table->entries--;
+	/* That is two chains at most, as there were no more than two for each entry. */
+	while (table->chains > max_t(u32, 2 * table->entries, DYNPRIO_SEGMENT))
+		join_chain(table);
+}
+
+/* Returns an entry of @size that is zeroed but for its name, or NULL if there is no memory. */
+struct dynprio_entry *dynprio_table_alloc(struct dynprio_table *table, u32 tag, u32 kind,
+					  size_t size)
+{
+	struct dynprio_entry *entry = allocate(table, size);
+
+	return entry ? link_entry(table, entry, tag, kind) : NULL;
+}
+
+void dynprio_table_free(struct dynprio_table *table, struct dynprio_entry *entry, size_t size)
+{
+	unlink_entry(table, entry);
+	release(table, entry, size);
+}
+
+/* The same for a flow or a host, which may be a built-in one. */
+struct dynprio_entry *dynprio_table_add(struct dynprio_table *table, u32 tag, u32 kind)
+{
+	struct dynprio_entry *entry = table->unused;
+
+	if (!entry)
+		return dynprio_table_alloc(table, tag, kind, table->entry_size);
+	table->unused = entry->next;
+	memset(entry, 0, table->entry_size);
+	return link_entry(table, entry, tag, kind);
+}
+
+/* With @reuse, its memory is kept for the dynprio_table_add() that must follow. */
+void dynprio_table_del(struct dynprio_table *table, struct dynprio_entry *entry, bool reuse)
+{
+	if (!reuse && !is_built_in(table, entry)) {
+		dynprio_table_free(table, entry, table->entry_size);
 		return;
 	}
-	while (dynprio_entry(table, before)->chain != index)
-		before = dynprio_entry(table, before)->chain;
-	dynprio_entry(table, before)->chain = entry->chain;
+	unlink_entry(table, entry);
+	push(&table->unused, entry);
 }
 
-/* Returns a zeroed, idle entry with @tag, or 0 if the pool is full. */
-u32 dynprio_claim(struct dynprio_table *table, struct dynprio_pool *pool, u32 tag)
+/* For a table that is no longer in use. Call it for each of the DYNPRIO_SEGMENTS. */
+void dynprio_table_free_segment(struct dynprio_table *table, u32 segment)
 {
-	u16 *bucket = dynprio_bucket_of(table, pool, tag);
-	struct dynprio_entry *entry;
-	u32 index;
+	struct dynprio_entry **chains = table->segment[segment], *entry, *next;
+	u32 i;
 
-	if (pool->active + KEPT_IDLE >= pool->end - pool->begin)
-		return 0;
-	do {
-		index = pool->hand;
-		pool->hand = index + 1 < pool->end ? index + 1 : pool->begin;
-		entry = dynprio_entry(table, index);
-	} while (entry->list != DYNPRIO_IDLE);
-
-	if (entry->hashed)
-		dynprio_unhash(table, pool, index);
-	memset(&table->slot[index], 0, sizeof(table->slot[index]));
-	entry->tag = tag;
-	entry->list = DYNPRIO_IDLE;
-	entry->hashed = true;
-	entry->chain = *bucket;
-	*bucket = index;
-	return index;
+	for (i = 0; chains && i < DYNPRIO_SEGMENT; i++) {
+		for (entry = chains[i]; entry; entry = next) {
+			next = entry->next;
+			if (!is_built_in(table, entry))
+				table->allocator->free(entry);
+		}
+	}
+	if (segment)
+		table->allocator->free(chains);
 }

@@ -9,6 +9,7 @@ void dynprio_total_add(struct tc_dynprio_qdisc_stats *total, const struct dynpri
 
 	dynprio_sched_report(sched, now, &one);
 	total->memory_used += one.memory_used;
+	total->table_memory = min_t(u64, (u64)total->table_memory + one.table_memory, U32_MAX);
 	total->overlimit_drops += one.overlimit_drops;
 	total->max_len = max_t(u32, total->max_len, one.max_len);
 	if (!in_use)
@@ -73,6 +74,7 @@ static void add_host(struct dynprio_class_total *total, struct tc_dynprio_host_s
 	if (at < total->hosts) {
 		new.rate += host[at].rate;
 		new.backlog_bytes += host[at].backlog_bytes;
+		new.sent_bytes += host[at].sent_bytes;
 		new.flows += host[at].flows;
 	} else if (at < DYNPRIO_HOST_CANDIDATES) {
 		total->hosts++;
@@ -89,7 +91,7 @@ void dynprio_total_add_hosts(struct dynprio_class_total *total, const struct dyn
 			     u64 now)
 {
 	struct tc_dynprio_host_stats top[DYNPRIO_TOP_HOSTS];
-	u32 count = cl->hosts ? dynprio_busiest_hosts(cl->hosts, now, top) : 0, i;
+	u32 count = cl->queue ? dynprio_busiest_hosts(cl->queue, now, top) : 0, i;
 
 	for (i = 0; i < count; i++)
 		add_host(total, top[i]);

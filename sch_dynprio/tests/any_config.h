@@ -36,7 +36,7 @@ struct trial {
 	bool is_queued[TRIAL_PACKETS];
 	union {
 		struct dynprio_table table;
-		u8 room[SZ_512K];	/* for all that follows the table */
+		u8 room[SZ_128K];	/* for all that follows the table */
 	};
 };
 
@@ -130,13 +130,16 @@ static inline bool trial_start(struct trial *t)
 {
 	if (dynprio_config_apply(&t->cfg, NULL, &t->req))
 		return false;
+	rig_empty_table(t->sched.table);
+	rig_failing_percent = 0;
 	memset(&t->sched, 0, sizeof(t->sched));
+	t->sched.allocator = &rig_allocator;
 	memset(t->classes, 0, sizeof(t->classes));
 	memset(t->is_queued, 0, sizeof(t->is_queued));
 	KUNIT_ASSERT_LE(t->test, dynprio_table_size(&t->cfg), sizeof(t->room));
 	memset(t->room, 0, dynprio_table_size(&t->cfg));
-	t->hosts[0] = trial_extreme(t, 1, 2 * DYNPRIO_HOSTS);
-	t->hosts[1] = trial_extreme(t, 1, 2 * DYNPRIO_HOSTS);
+	t->hosts[0] = trial_extreme(t, 1, 2000);
+	t->hosts[1] = trial_extreme(t, 1, 2000);
 	t->queued = 0;
 	t->now = trial_extreme(t, 0, BIT_ULL(61));
 	dynprio_sched_attach(&t->sched, &t->cfg, t->classes, t->cfg.flows ? &t->table : NULL);
@@ -146,10 +149,11 @@ static inline bool trial_start(struct trial *t)
 	return true;
 }
 
-/* From now on packets may be marked and dropped too, and @watcher sees each. */
+/* From now on packets may be marked and dropped, allocations may fail, and @watcher sees each. */
 static inline void trial_watch(struct trial *t, u32 limit, trial_watcher *watcher, void *data)
 {
 	t->cfg.limit = limit;
+	rig_failing_percent = trial_below(t, 3) ? 0 : trial_extreme(t, 1, 100);
 	dynprio_sched_configure(&t->sched, &t->cfg, TRIAL_MTU, t->now);
 	t->watcher = watcher;
 	t->data = data;
@@ -176,7 +180,7 @@ static inline void trial_push(struct trial *t, u32 class, u32 flow, u32 len)
 	t->is_queued[at] = true;
 	t->queued++;
 	t->packets[at] = (struct rig_packet){
-		.id = ++t->pushed, .class = class, .flow = flow, .ecn = flow % 4,
+		.id = ++t->pushed, .class = class, .flow = flow, .ecn = flow % 4, .udp = flow & 4,
 		.from = hash % t->hosts[0], .to = (hash >> 16) % t->hosts[1],
 	};
 

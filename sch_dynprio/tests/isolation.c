@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Inside a class: fairness between hosts, and short flows before bulk. */
+/* Inside a class: fairness between hosts. */
 #include "rig.h"
 
-/* 20 Mbit/s, at which a flow is bulk after 400 kB. */
+/* 20 Mbit/s. */
 static struct rig *with_mode(struct kunit *test, u32 mode)
 {
 	struct rig *rig = rig_new(test);
@@ -131,120 +131,8 @@ static void a_busy_hosts_sparse_flow_does_not_wait_for_other_hosts(struct kunit 
 	}
 }
 
-/* Keeps 8 downloads backlogged until each has sent 600 kB. */
-static struct rig *with_downloads(struct kunit *test, u32 short_flows)
-{
-	struct rig *rig = with_mode(test, DYNPRIO_MODE_TRIPLE_ISOLATE);
-
-	rig_set(rig, TCA_DYNPRIO_SHORT_FLOWS, short_flows);
-	rig_start(rig);
-	backlog(rig, 8, 0, 0, 0);
-	share_of(rig, 0);
-	return rig;
-}
-
-/* Returns how many packets of the downloads leave during a transfer of @packets. */
-static u32 transfer(struct rig *rig, u32 flow, u32 packets)
-{
-	u32 passed = 0, n;
-
-	for (n = 0; n < packets; n++)
-		rig_push(rig, 0, RIG_MTU, flow);
-	while (packets) {
-		u32 sent = rig_pop(rig)->flow;
-
-		if (sent == flow) {
-			packets--;
-		} else {
-			passed++;
-			rig_push(rig, 0, RIG_MTU, sent);
-		}
-	}
-	return passed;
-}
-
-static void a_short_transfer_goes_before_bulk(struct kunit *test)
-{
-	struct rig *rig = with_downloads(test, DYNPRIO_SHORT_AUTO);
-	struct tc_dynprio_class_stats stats;
-
-	dynprio_class_report(&rig->sched, 0, rig->now, &stats);
-	KUNIT_EXPECT_EQ(test, stats.flows, 8);
-	KUNIT_EXPECT_EQ(test, stats.bulk_flows, 8);
-	KUNIT_EXPECT_LE(test, transfer(rig, 100, 66), 66 / 10);
-
-	/* Plain fair queueing gives each download a packet for each of ours but the first. */
-	EXPECT_NEAR(test, transfer(with_downloads(test, 0), 100, 66), 65 * 8, 20);
-}
-
-/* 50 ms of 20 Mbit/s are 82 packets. The other 68 take turns with 8 downloads. */
-static void under_ingress_a_transfer_is_bulk_sooner(struct kunit *test)
-{
-	struct rig *rig = with_mode(test, DYNPRIO_MODE_TRIPLE_ISOLATE);
-
-	rig_set(rig, TCA_DYNPRIO_INGRESS, 1);
-	rig_start(rig);
-	backlog(rig, 8, 0, 0, 0);
-	share_of(rig, 0);
-	EXPECT_NEAR(test, transfer(rig, 100, 150), 68 * 8, 80);
-
-	rig = with_downloads(test, DYNPRIO_SHORT_AUTO);
-	KUNIT_EXPECT_LE(test, transfer(rig, 100, 150), 150 / 5);
-}
-
-static void a_bulk_flow_that_ran_dry_goes_next_but_once_a_round(struct kunit *test)
-{
-	struct rig *rig = with_downloads(test, DYNPRIO_SHORT_AUTO);
-	u32 passed = 0, n;
-
-	transfer(rig, 100, 400);
-	for (n = 0; n < 3 * 8; n++)
-		rig_push(rig, 0, RIG_MTU, rig_pop(rig)->flow);
-	KUNIT_EXPECT_EQ(test, transfer(rig, 100, 1), 0);
-
-	for (n = 0; n < 20; n++) {
-		rig_push(rig, 0, RIG_MTU, rig_pop(rig)->flow);
-		passed += 1 + transfer(rig, 100, 1);
-	}
-	/* It went in before the download that had just sent, which saves it one place. */
-	KUNIT_EXPECT_EQ(test, passed, 20 * 8 - 1);
-}
-
-static void endless_short_transfers_leave_bulk_half(struct kunit *test)
-{
-	struct rig *rig = with_downloads(test, DYNPRIO_SHORT_AUTO);
-	u32 passed = 0, n;
-
-	for (n = 0; n < 400; n++) {
-		u32 bulk = transfer(rig, 100 + n, 20);
-
-		passed += n >= 300 ? bulk : 0;
-	}
-	EXPECT_NEAR(test, passed, 100 * 20, 30);
-}
-
-/* It sends a frame of four packets, which take 2.4 ms, every 30 ms. */
-static void a_call_stays_short_and_a_rested_flow_is_short_again(struct kunit *test)
-{
-	struct rig *rig = with_downloads(test, DYNPRIO_SHORT_AUTO);
-	u32 passed = 0, n, i;
-
-	for (n = 0; n < 300; n++) {
-		passed += transfer(rig, 100, 4);
-		for (i = 0; i < 46; i++)
-			rig_push(rig, 0, RIG_MTU, rig_pop(rig)->flow);
-	}
-	KUNIT_EXPECT_EQ(test, passed, 0);
-
-	/* 400 kB drain in 0.96 s. */
-	KUNIT_EXPECT_GT(test, transfer(rig, 101, 400), 800);
-	for (i = 0; i < 1700; i++)
-		rig_push(rig, 0, RIG_MTU, rig_pop(rig)->flow);
-	KUNIT_EXPECT_LE(test, transfer(rig, 101, 20), 2);
-}
-
-/* Each packet is 43 turns long for host 1, and 430 for the 500 others, whose weight is 0.1. */
-static void rounds_that_are_skipped_keep_the_weights(struct kunit *test)
+/* Host 1 has a weight of 1, and 500 others 0.1. All send 64 kB at a time, and are soon busy. */
+static void long_packets_keep_the_weights(struct kunit *test)
 {
 	struct tc_dynprio_host_rule rules[2] = {
 		{ .weight = DYNPRIO_ONE / 10, .prefix_len = DYNPRIO_IPV4_PREFIX + 8 },
@@ -260,10 +148,10 @@ static void rounds_that_are_skipped_keep_the_weights(struct kunit *test)
 	rig_start(rig);
 	for (n = 0; n < 2 * 501; n++)
 		rig_push_between(rig, 0, 65000, 0, 1 + n % 501, 0);
-	for (n = 0; n < 11 * 510; n++) {
+	for (n = 0; n < 20 * 510; n++) {
 		u32 from = rig_pop(rig)->from;
 
-		got += n >= 510 && from == 1;
+		got += n >= 10 * 510 && from == 1;
 		rig_push_between(rig, 0, 65000, 0, from, 0);
 	}
 	EXPECT_NEAR(test, got, 100, 30);
@@ -272,14 +160,9 @@ static void rounds_that_are_skipped_keep_the_weights(struct kunit *test)
 static struct kunit_case isolation_cases[] = {
 	KUNIT_CASE(one_flow_against_ten),
 	KUNIT_CASE(the_longest_prefix_gives_the_weight),
-	KUNIT_CASE(rounds_that_are_skipped_keep_the_weights),
+	KUNIT_CASE(long_packets_keep_the_weights),
 	KUNIT_CASE(a_flood_of_flows_gains_nothing),
 	KUNIT_CASE(a_busy_hosts_sparse_flow_does_not_wait_for_other_hosts),
-	KUNIT_CASE(a_short_transfer_goes_before_bulk),
-	KUNIT_CASE(under_ingress_a_transfer_is_bulk_sooner),
-	KUNIT_CASE(a_bulk_flow_that_ran_dry_goes_next_but_once_a_round),
-	KUNIT_CASE(endless_short_transfers_leave_bulk_half),
-	KUNIT_CASE(a_call_stays_short_and_a_rested_flow_is_short_again),
 	{}
 };
 

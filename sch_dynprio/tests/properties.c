@@ -50,7 +50,7 @@ static void exercise(struct trial *t, trial_watcher *watcher, void *data)
 {
 	u32 limit = trial_extreme(t, 1, TRIAL_PACKETS - 1), flows = trial_extreme(t, 1, FLOWS);
 	u32 percent_in = 40 + trial_below(t, 55), step;
-	/* Now and then, enough to overflow the table of flows. */
+	/* Now and then, enough to grow the table of flows. */
 	u32 steps = trial_below(t, 4) ? 1000 : 8000;
 
 	trial_watch(t, limit, watcher, data);
@@ -62,6 +62,7 @@ static void exercise(struct trial *t, trial_watcher *watcher, void *data)
 		else
 			trial_await(t);
 		KUNIT_ASSERT_LE(t->test, t->queued, limit);
+		KUNIT_ASSERT_LE(t->test, t->sched.memory, t->sched.memlimit);
 	}
 	while (t->queued)
 		trial_await(t);
@@ -96,9 +97,10 @@ static void conserves(struct trial *t)
 	u32 i;
 
 	exercise(t, enter, ledger);
+	dynprio_forget_all_flows(&t->sched);
 	KUNIT_ASSERT_EQ(test, t->sched.backlogged + t->sched.packets + t->sched.memory, 0);
 	if (t->cfg.flows) {
-		KUNIT_ASSERT_EQ(test, t->table.flows.active + t->table.hosts.active, 0);
+		KUNIT_ASSERT_EQ(test, t->table.entries + rig_blocks, 0);
 		KUNIT_ASSERT_NULL(test, memchr_inv(t->table.end_count, 0,
 						   sizeof(t->table.end_count)));
 	}
@@ -111,7 +113,7 @@ static void conserves(struct trial *t)
 		KUNIT_ASSERT_EQ(test, class.sent_bytes, ledger[i].bytes);
 		KUNIT_ASSERT_EQ(test, class.drops, ledger[i].drops);
 		KUNIT_ASSERT_EQ(test, class.marks, ledger[i].marks);
-		KUNIT_ASSERT_EQ(test, class.backlog_packets + class.backlog_bytes, 0);
+		KUNIT_ASSERT_EQ(test, class.backlog_packets + class.backlog_bytes + class.flows, 0);
 		KUNIT_ASSERT_EQ(test, class.delay.max_us, longest_us);
 		KUNIT_ASSERT_LE(test, class.delay.mean_us, class.delay.max_us);
 		KUNIT_ASSERT_LE(test, class.delay.p50_us, class.delay.p99_us);
@@ -162,8 +164,7 @@ static void inorder_never_reorders_a_flow(struct kunit *test)
 static void moves_in_order(struct trial *t)
 {
 	u64 *last = kunit_kcalloc(t->test, t->cfg.classes * FLOWS, sizeof(*last), GFP_KERNEL);
-	size_t size = dynprio_move_size(&t->sched);
-	struct dynprio_move *move = kunit_kmalloc(t->test, size, GFP_KERNEL);
+	struct dynprio_move *move = kunit_kmalloc(t->test, sizeof(*move), GFP_KERNEL);
 	u32 classes = trial_extreme(t, 1, DYNPRIO_MAX_CLASSES), flows = trial_extreme(t, 1, FLOWS);
 	u64 arrival_ns = 0;
 	u32 class, i;
@@ -179,9 +180,13 @@ static void moves_in_order(struct trial *t)
 	KUNIT_ASSERT_EQ(t->test, t->sched.backlogged, 0);
 	trial_push(t, trial_below(t, min(t->cfg.classes, classes)), 0, 1);
 
-	for (i = 0; !dynprio_move_is_done(move); i++) {
-		struct rig_packet *packet = rig_packet_of(dynprio_move_next(move, &class));
+	for (i = 0; !dynprio_move_is_done(move);) {
+		struct dynprio_node *node = dynprio_move_next(move, &class);
+		struct rig_packet *packet = rig_packet_of(node);
 
+		if (!node)
+			continue;
+		i++;
 		KUNIT_ASSERT_EQ(t->test, class, min(packet->class, classes - 1));
 		KUNIT_ASSERT_GE(t->test, packet->node.arrival_ns, arrival_ns);
 		arrival_ns = packet->node.arrival_ns;
@@ -201,6 +206,8 @@ static void wish_no_burst(struct trial *t)
 {
 	trial_wish_anything(t);
 	trial_set(t, TCA_DYNPRIO_BURST, 0);
+	/* That idles the link on purpose, for a slow start. */
+	trial_set(t, TCA_DYNPRIO_INGRESS, 0);
 }
 
 /* A backlog on an idle link starts at once, and takes its bytes over the rate: no more, no less. */
@@ -467,7 +474,10 @@ static int make_trial(struct kunit *test)
 
 static void free_trial(struct kunit *test)
 {
-	vfree(test->priv);
+	struct trial *t = test->priv;
+
+	rig_empty_table(t->sched.table);
+	vfree(t);
 }
 
 static struct kunit_case property_cases[] = {

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <linux/module.h>
+#include <linux/slab.h>
 #include <linux/vmalloc.h>
 
 #include "rig.h"
@@ -15,6 +16,40 @@ static void *zeroed(struct kunit *test, size_t size)
 	return memory;
 }
 
+unsigned int rig_blocks, rig_failing_percent;
+
+static void *allocate(size_t size)
+{
+	static u32 calls;
+	void *block;
+
+	/* 37 and 100 have no common factor, which spreads the failures evenly. */
+	if (calls++ * 37 % 100 < rig_failing_percent)
+		return NULL;
+	block = kzalloc(size, GFP_KERNEL);
+	rig_blocks += !!block;
+	return block;
+}
+
+static void free_block(const void *block)
+{
+	rig_blocks -= !!block;
+	kfree(block);
+}
+
+const struct dynprio_allocator rig_allocator = { .alloc = allocate, .free = free_block };
+
+/* Frees what it has allocated. @table may be NULL. */
+void rig_empty_table(struct dynprio_table *table)
+{
+	u32 i;
+
+	for (i = 0; table && i < DYNPRIO_SEGMENTS; i++)
+		dynprio_table_free_segment(table, i);
+}
+
+KUNIT_DEFINE_ACTION_WRAPPER(empty_table, rig_empty_table, struct dynprio_table *);
+
 struct rig *rig_new(struct kunit *test)
 {
 	struct rig *rig = zeroed(test, sizeof(*rig));
@@ -23,6 +58,8 @@ struct rig *rig_new(struct kunit *test)
 	rig->now = 1000 * NSEC_PER_SEC;
 	rig->random = 1;
 	rig->sched.classes = rig->classes;
+	rig->sched.allocator = &rig_allocator;
+	rig_failing_percent = 0;
 	rig_set(rig, TCA_DYNPRIO_FLOWS, false);
 	rig_set(rig, TCA_DYNPRIO_SHORT, 0);
 	rig_set(rig, TCA_DYNPRIO_LIMIT, DYNPRIO_MAX_LIMIT);
@@ -32,6 +69,7 @@ struct rig *rig_new(struct kunit *test)
 /* For a test that makes many. Otherwise a rig goes when its test ends. */
 void rig_free(struct rig *rig)
 {
+	kunit_release_action(rig->test, empty_table, rig->sched.table);
 	kunit_release_action(rig->test, release, rig->sched.table);
 	kunit_release_action(rig->test, release, rig);
 }
@@ -67,9 +105,13 @@ void rig_start(struct rig *rig)
 	struct dynprio_config *cfg = &rig->cfg;
 
 	KUNIT_ASSERT_NULL(rig->test, dynprio_config_apply(cfg, NULL, &rig->req));
-	if (cfg->flows && !rig->sched.table)
+	if (cfg->flows && !rig->sched.table) {
 		dynprio_sched_attach(&rig->sched, cfg, rig->classes,
 				     zeroed(rig->test, dynprio_table_size(cfg)));
+		KUNIT_ASSERT_EQ(rig->test, 0,
+				kunit_add_action_or_reset(rig->test, empty_table,
+							  rig->sched.table));
+	}
 	dynprio_sched_configure(&rig->sched, cfg, RIG_MTU, rig->now);
 	if (!rig->signals)
 		rig_silence(&rig->sched);
@@ -81,7 +123,7 @@ void rig_silence(struct dynprio_sched *sched)
 	u32 i;
 
 	for (i = 0; sched->table && i < sched->cfg.classes; i++)
-		sched->classes[i].hosts->target_ns = U64_MAX;
+		sched->classes[i].queue->target_ns = U64_MAX;
 }
 
 static u32 packet_size(struct dynprio_node *node)
@@ -104,9 +146,20 @@ static void packet_ends(struct dynprio_sched *sched, struct dynprio_node *node,
 static bool packet_tcp(struct dynprio_node *node, struct dynprio_tcp *tcp,
 		       u8 buf[DYNPRIO_MAX_TCP_HEADER])
 {
-	if (rig_packet_of(node)->tcp)
-		*tcp = *rig_packet_of(node)->tcp;
-	return rig_packet_of(node)->tcp;
+	const struct rig_packet *packet = rig_packet_of(node);
+
+	*tcp = packet->tcp ? *packet->tcp : (struct dynprio_tcp){};
+	return !packet->udp;
+}
+
+static struct dynprio_plan *find_plan(struct dynprio_sched *sched, u32 minor,
+				      const __be32 address[4])
+{
+	struct rig *rig = container_of(sched, struct rig, sched);
+	u32 index = (be32_to_cpu(address[3]) >> 8 & 0xffff) - 1;
+
+	/* One that has been deleted has no number. */
+	return index < rig->plan_count && rig->plans[index].minor ? &rig->plans[index] : NULL;
 }
 
 const struct dynprio_packet_ops rig_packet_ops = {
@@ -114,6 +167,7 @@ const struct dynprio_packet_ops rig_packet_ops = {
 	.size		= packet_size,
 	.segs		= one,
 	.read_ends	= packet_ends,
+	.find_plan	= find_plan,
 	.find_tcp	= packet_tcp,
 };
 
@@ -126,10 +180,12 @@ struct dynprio_node *rig_enqueue(struct dynprio_sched *sched, struct rig_packet 
 		.cl = &sched->classes[packet->class],
 		.time_ns = now,
 		.len = len,
-		.hash = hsiphash_3u32(packet->flow, packet->from, packet->to, &sched->key),
+		.id.hash = hsiphash_3u32(packet->flow, packet->from, packet->to, &sched->key),
 		.ecn = packet->ecn,
 	};
 
+	if (sched->grouped)
+		return dynprio_grouped_enqueue(sched, &rig_packet_ops, &arrival, 0).evicted;
 	return dynprio_sched_enqueue(sched, &rig_packet_ops, &arrival, 0).evicted;
 }
 
@@ -137,7 +193,9 @@ struct dynprio_node *rig_enqueue(struct dynprio_sched *sched, struct rig_packet 
 struct rig_packet *rig_dequeue(struct dynprio_sched *sched, unsigned long eligible,
 			       struct dynprio_departure *dep)
 {
-	enum dynprio_verdict verdict = dynprio_sched_dequeue(sched, &rig_packet_ops, eligible, dep);
+	enum dynprio_verdict verdict = sched->grouped ?
+		dynprio_grouped_dequeue(sched, &rig_packet_ops, dep) :
+		dynprio_sched_dequeue(sched, &rig_packet_ops, eligible, dep);
 
 	if (verdict == DYNPRIO_NOTHING || verdict == DYNPRIO_ASK_CHILD)
 		return NULL;

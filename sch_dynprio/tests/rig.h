@@ -6,8 +6,7 @@
 #include <kunit/test.h>
 
 #include "../core/config.h"
-#include "../core/dequeue.h"
-#include "../core/enqueue.h"
+#include "../core/grouped.h"
 
 #define US	((u64)NSEC_PER_USEC)
 #define MS	((u64)NSEC_PER_MSEC)
@@ -18,7 +17,8 @@ struct rig_packet {
 	u32 id;		/* counts from 0, in order of arrival */
 	u32 class;
 	u32 flow, from, to;
-	const struct dynprio_tcp *tcp;	/* or NULL */
+	const struct dynprio_tcp *tcp;	/* its header, or NULL */
+	bool udp;
 	u8 ecn;
 	enum dynprio_verdict verdict;	/* once it has left */
 };
@@ -32,6 +32,8 @@ struct rig {
 	u64 now;
 	bool signals;		/* set before rig_start(), to have CoDel and its kin */
 	struct dynprio_node *evicted;	/* by the last push */
+	struct dynprio_plan *plans;	/* plan N, from 1, has the hosts from 256 * N on */
+	u32 plan_count;
 	u32 pushed;
 	u32 random;
 	struct rig_packet packet[16384];	/* used in turn */
@@ -41,6 +43,10 @@ struct rig {
 extern unsigned int rig_seed, rig_trials;
 
 extern const struct dynprio_packet_ops rig_packet_ops;
+extern const struct dynprio_allocator rig_allocator;
+
+/* How many of its blocks are in use, and the percentage of its allocations that fail. */
+extern unsigned int rig_blocks, rig_failing_percent;
 
 /* Starts from `fifo short off`, with the greatest limit. Set options, then call rig_start(). */
 struct rig *rig_new(struct kunit *test);
@@ -48,6 +54,7 @@ void rig_free(struct rig *rig);
 void rig_set(struct rig *rig, int id, u64 value);
 void rig_set_list(struct rig *rig, int id, u64 unit, const u64 *values, size_t count);
 void rig_start(struct rig *rig);
+void rig_empty_table(struct dynprio_table *table);
 void rig_silence(struct dynprio_sched *sched);
 
 /* Each value is multiplied by @unit. */
@@ -90,9 +97,9 @@ static inline void rig_address(__be32 address[4], u32 host)
 
 /* Within @permille thousandths of @wanted. */
 #define EXPECT_NEAR(test, got, wanted, permille) do {				\
-	s64 got_ = (got), wanted_ = (wanted);					\
+	s64 got_ = (got), wanted_ = (wanted), error_ = abs(got_ - wanted_);	\
 										\
-	KUNIT_EXPECT_LE_MSG(test, abs(got_ - wanted_), wanted_ * (permille) / 1000, \
+	KUNIT_EXPECT_LE_MSG(test, error_, wanted_ * (permille) / 1000,		\
 			    "%s is %lld, not %lld", #got, got_, wanted_);	\
 } while (0)
 

@@ -124,7 +124,8 @@ static void run_queue(struct card *card, struct queue *queue)
 		}
 		packet = rig_dequeue(sched, account->funded, &dep);
 		wait_ns = card->now - packet->node.arrival_ns;
-		dynprio_account_charge(account, dep.pick.cl, packet->node.len);
+		dynprio_account_charge(account, dep.pick.cl, packet->node.len,
+				       dep.pick.cl->packets);
 
 		queue->bytes[packet->class] += packet->node.len;
 		if (!packet->flow)

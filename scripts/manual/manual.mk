@@ -11,6 +11,6 @@ replay-picture: tools $(BIN)/traffic $(BIN)/mkcapture ## redraw Documentation/re
 	@scripts/manual/replay-picture
 
 pages-picture: test-programs ## measure Documentation/pages.svg anew
-	selftests/scenes/run pages-3 pages-8 pages-16 >.build/pages.tap
+	DYNPRIO_FULL=1 selftests/scenes/run 'home-*' >.build/pages.tap
 	awk -f scripts/manual/pages-picture.awk .build/pages.tap >.build/pages.svg
 	mv .build/pages.svg Documentation/pages.svg

@@ -1,31 +1,31 @@
 # SPDX-License-Identifier: GPL-2.0
-# Draws the README's picture from the output of the scenes pages-3, -8 and -16:
-# a panel for each size of page and one for the call, with a pair of bars for each
-# number of downloads.
+# Draws the README's picture from the output of the scenes home-*: two panels for the page and
+# one for the call, with a pair of bars for each number of downloads.
 
 BEGIN {
-	panels = split("30 kB|100 kB|300 kB|video call", title, "|")
+	panels = split("page, same host|page, another host|call, same host", title, "|")
+	split("own other own", whose)
 	groups = split("3 8 16", downloads)
 	split("cake dynprio", kind)
-	split("small_ms medium_ms large_ms call_p99_ms", row)
+	split("page_ms page_ms call_p99_ms", row)
 	colour["cake"] = "#9aa3ad"
 	colour["dynprio"] = "#0b6bcb"
-	LEFT = 112; PANEL = 194; LONGEST = 136; TOP = 112; GROUP = 52; BAR = 18
+	LEFT = 112; PANEL = 250; LONGEST = 190; TOP = 112; GROUP = 52; BAR = 18
 	WIDTH = LEFT + panels * PANEL
 	BOTTOM = TOP + groups * GROUP
 }
 
-/^# [^ ]+:/ { scene = $2 ~ /^pages-[0-9]+:$/ ? substr($2, 7) + 0 : "" }
+/^# [^ ]+:/ { scene = split($2, name, "-") == 3 && name[1] == "home" ? name[3] + 0 : "" }
 
 # A row has the median and the worst under dynprio, under cake and on an idle link.
 /^#  / && scene {
 	for (p = 1; p <= panels; p++) {
-		if ($2 != row[p])
+		if ($2 != row[p] || name[2] != whose[p])
 			continue
-		format = p < panels ? "%.0f" : "%.1f"
-		ms[scene, "dynprio", p] = sprintf(format, $3) + 0
-		ms[scene, "cake", p] = sprintf(format, $5) + 0
-		ms["idle", "dynprio", p] = $7
+		unit = p < panels ? 1000 : 1
+		ms[scene, "dynprio", p] = $3 / unit
+		ms[scene, "cake", p] = $5 / unit
+		ms["idle", "dynprio", p] = $7 / unit
 	}
 }
 
@@ -57,13 +57,13 @@ function draw_panel(panel,    x, y, g, k, most, value) {
 				most = figure(downloads[g], kind[k], panel)
 
 	text(x, TOP - 28, title[panel], " font-weight=\"bold\"")
-	text(x, TOP - 12, panel < panels ? "mean time, ms" : "99th percentile wait, ms", " fill=\"#57606a\"")
+	text(x, TOP - 12, panel < panels ? "time to load, s" : "99th percentile wait, ms", " fill=\"#57606a\"")
 	for (g = 1; g <= groups; g++) {
 		for (k = 1; k <= 2; k++) {
 			value = figure(downloads[g], kind[k], panel)
 			y = TOP + (g - 1) * GROUP + (k - 1) * (BAR + 2)
 			box(x, y, LONGEST * value / most, BAR, colour[kind[k]])
-			text(x + LONGEST * value / most + 6, y + 14, value)
+			text(x + LONGEST * value / most + 6, y + 14, sprintf("%.1f", value))
 		}
 	}
 	dashes(x + LONGEST * figure("idle", "dynprio", panel) / most, TOP - 4, BOTTOM - 10)
@@ -73,8 +73,8 @@ END {
 	printf "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%d\"", WIDTH, BOTTOM + 34
 	print " font-family=\"sans-serif\" font-size=\"13\" fill=\"#1f2328\">"
 	box(0, 0, WIDTH, BOTTOM + 34, "#fff")
-	text(16, 28, "Small transfers and a 1 Mbit/s call beside downloads, with nothing marked", " font-size=\"17\" font-weight=\"bold\"")
-	text(16, 48, "One host, real TCP, 20 Mbit/s, a round trip of 20 ms; medians of five seeds. Shorter is better; each panel has its own scale.",
+	text(16, 28, "A 1.9 MB web page and a voice call beside downloads, with nothing marked", " font-size=\"17\" font-weight=\"bold\"")
+	text(16, 48, "A home router's download: 20 Mbit/s, a round trip of 20 ms; medians of five seeds. Each panel has its own scale.",
 	     " fill=\"#57606a\"")
 	for (g = 1; g <= groups; g++)
 		text(LEFT - 10, TOP + (g - 1) * GROUP + 24, downloads[g] " downloads", " text-anchor=\"end\"")

@@ -58,6 +58,7 @@ NUMBER(TCA_DYNPRIO_L4S, 45);
 NUMBER(TCA_DYNPRIO_CE_THRESHOLD, 46);
 NUMBER(TCA_DYNPRIO_BURST, 47);
 NUMBER(TCA_DYNPRIO_RAW_OVERHEAD, 48);
+NUMBER(TCA_DYNPRIO_HOST_CEILS, 49);
 
 NUMBER(DYNPRIO_FRAMING_NONE, 0);
 NUMBER(DYNPRIO_FRAMING_ATM, 1);
@@ -92,12 +93,24 @@ NUMBER(TCA_DYNPRIO_CLASS_RATIO, 5);
 NUMBER(TCA_DYNPRIO_CLASS_WEIGHT, 6);
 NUMBER(TCA_DYNPRIO_CLASS_SHARE, 7);
 
+NUMBER(TCA_DYNPRIO_GROUP_PAD, 1);
+NUMBER(TCA_DYNPRIO_GROUP_DEFAULTS, 32);
+NUMBER(TCA_DYNPRIO_GROUP_RATE, 33);
+NUMBER(TCA_DYNPRIO_GROUP_CEIL, 34);
+NUMBER(TCA_DYNPRIO_GROUP_WEIGHT, 35);
+NUMBER(TCA_DYNPRIO_GROUP_ADDRESSES, 36);
+NUMBER(TCA_DYNPRIO_GROUP_CLEAR, 37);
+NUMBER(TCA_DYNPRIO_GROUP_TAKE, 38);
+NUMBER(TCA_DYNPRIO_GROUP_NAME, 39);
+NUMBER(TCA_DYNPRIO_GROUP_COOKIE, 40);
+
 NUMBER(TCA_DYNPRIO_STATS_UNSPEC, 0);
 NUMBER(TCA_DYNPRIO_STATS_QDISC, 1);
 NUMBER(TCA_DYNPRIO_STATS_CLASS, 2);
 NUMBER(TCA_DYNPRIO_STATS_HISTOGRAM, 3);
 NUMBER(TCA_DYNPRIO_STATS_HOST, 4);
 NUMBER(TCA_DYNPRIO_STATS_MQ, 5);
+NUMBER(TCA_DYNPRIO_STATS_GROUP, 6);
 NUMBER(DYNPRIO_FIRST_QUEUE, 0x100);
 
 NUMBER(DYNPRIO_MAX_CLASSES, 16);
@@ -109,6 +122,12 @@ NUMBER(DYNPRIO_SHORT_AUTO, 4294967295);
 NUMBER(DYNPRIO_BUCKETS, 80);
 NUMBER(DYNPRIO_F_OUT_OF_REACH, 1);
 NUMBER(DYNPRIO_MAX_HOST_RULES, 64);
+NUMBER(DYNPRIO_MAX_HOST_CEILS, 32);
+NUMBER(DYNPRIO_FIRST_GROUP, 0x100);
+NUMBER(DYNPRIO_MQ_FIRST_GROUP, 0x1000);
+NUMBER(DYNPRIO_MAX_DEPTH, 8);
+NUMBER(DYNPRIO_MAX_PREFIXES, 1024);
+NUMBER(DYNPRIO_NAME_SIZE, 64);
 NUMBER(DYNPRIO_TOP_HOSTS, 8);
 NUMBER(DYNPRIO_RULE_F_CLEAR, 1);
 
@@ -121,6 +140,7 @@ MEMBER(tc_dynprio_qdisc_stats, interval_us, 24, 4);
 MEMBER(tc_dynprio_qdisc_stats, flags, 28, 4);
 MEMBER(tc_dynprio_qdisc_stats, overlimit_drops, 32, 8);
 MEMBER(tc_dynprio_qdisc_stats, max_len, 40, 4);
+MEMBER(tc_dynprio_qdisc_stats, table_memory, 44, 4);
 
 MEMBER(tc_dynprio_delay, mean_us, 0, 4);
 MEMBER(tc_dynprio_delay, p50_us, 4, 4);
@@ -157,6 +177,21 @@ MEMBER(tc_dynprio_host_stats, rate, 16, 8);
 MEMBER(tc_dynprio_host_stats, backlog_bytes, 24, 8);
 MEMBER(tc_dynprio_host_stats, flows, 32, 4);
 MEMBER(tc_dynprio_host_stats, prefix_len, 36, 4);
+MEMBER(tc_dynprio_host_stats, sent_bytes, 40, 8);
+
+MEMBER(tc_dynprio_prefix, address, 0, 16);
+MEMBER(tc_dynprio_prefix, prefix_len, 16, 4);
+
+MEMBER(tc_dynprio_group_stats, sent_packets, 0, 8);
+MEMBER(tc_dynprio_group_stats, sent_bytes, 8, 8);
+MEMBER(tc_dynprio_group_stats, drops, 16, 8);
+MEMBER(tc_dynprio_group_stats, marks, 24, 8);
+MEMBER(tc_dynprio_group_stats, delay_sum_us, 32, 8);
+MEMBER(tc_dynprio_group_stats, backlog_bytes, 40, 8);
+MEMBER(tc_dynprio_group_stats, backlog_packets, 48, 4);
+MEMBER(tc_dynprio_group_stats, flows, 52, 4);
+MEMBER(tc_dynprio_group_stats, mean_delay_us, 56, 4);
+MEMBER(tc_dynprio_group_stats, recent_max_delay_us, 60, 4);
 
 MEMBER(tc_dynprio_mq_stats, clock_writes, 0, 8);
 MEMBER(tc_dynprio_mq_stats, queues, 8, 4);

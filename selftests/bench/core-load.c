@@ -36,6 +36,13 @@ static void *zeroed(size_t size)
 	return memset(memory, 0, size);
 }
 
+static void release(const void *memory)
+{
+	free((void *)memory);
+}
+
+static const struct dynprio_allocator allocator = { .alloc = zeroed, .free = release };
+
 static void configure(void)
 {
 	struct dynprio_request req = {};
@@ -45,6 +52,7 @@ static void configure(void)
 	if (dynprio_option_set(&req, TCA_DYNPRIO_RATE, &rate, sizeof(rate)) ||
 	    dynprio_config_apply(&cfg, NULL, &req))
 		abort();
+	sched.allocator = &allocator;
 	dynprio_sched_attach(&sched, &cfg, zeroed(cfg.classes * sizeof(struct dynprio_class)),
 			     zeroed(dynprio_table_size(&cfg)));
 	dynprio_sched_configure(&sched, &cfg, ETH_FRAME_LEN, 0);
@@ -69,11 +77,18 @@ static void packet_ends(struct dynprio_sched *unused, struct dynprio_node *node,
 	dynprio_address_from_ipv4(ends->address[DYNPRIO_DESTINATION], hosts + flow);
 }
 
+static bool packet_tcp(struct dynprio_node *node, struct dynprio_tcp *tcp,
+		       u8 buf[DYNPRIO_MAX_TCP_HEADER])
+{
+	return true;
+}
+
 static const struct dynprio_packet_ops packet_ops = {
 	.truesize	= packet_size,
 	.size		= packet_size,
 	.segs		= packet_segs,
 	.read_ends	= packet_ends,
+	.find_tcp	= packet_tcp,
 };
 
 static void enqueue(struct dynprio_node *node, u64 now)
@@ -87,7 +102,7 @@ static void enqueue(struct dynprio_node *node, u64 now)
 	u32 flow = below(flows);
 
 	((struct packet *)node)->flow = flow;
-	arrival.hash = hsiphash_4u32(flow, 0, 0, 0, &sched.key);
+	arrival.id.hash = hsiphash_4u32(flow, 0, 0, 0, &sched.key);
 	if (dynprio_sched_enqueue(&sched, &packet_ops, &arrival, 0).evicted)
 		abort();
 }

@@ -24,6 +24,11 @@ holds "a flow's eleventh is not" "abs($(on_time hosts.pcap flows short-flows off
 holds "nor is a weight of a fifth" \
 	"abs($(on_time hosts.pcap short-flows off host 10.0.0.0/8 weight 4) - 100 / 5) <= 2"
 
+# At 2 Mbit/s a packet takes 4 ms, so 26 of a burst leave within 100.5 ms.
+burst 0 50 1 1 0 | mkcapture 0 >capped.pcap
+holds "a host keeps to its ceiling" \
+	"abs($(on_time capped.pcap host 10.0.0.0/8 ceil 2mbit) + 101 - 26) <= 1"
+
 # A download has been sending for 400 ms when its host begins a transfer of 80 packets.
 { burst 0 1000 1 1 0; burst 400000 80 2 1 0; } | mkcapture 0 >short.pcap
 is "a short flow goes first" "$(on_time short.pcap)" 80

@@ -2,7 +2,7 @@
 /*
  * Loads a device as a router would, and measures how much CPU time is left.
  *
- *	echo DEV MBIT FLOWS HOSTS MS [ipv6] [udp] [nat | nat-lookup] [dscp] [voice] [cycles] \
+ *	echo DEV MBIT FLOWS HOSTS MS [ipv6] [udp] [nat | nat-lookup] [dscp] [voice] [cycles] [htb] \
  *		>/sys/module/dynprio_load/parameters/run
  *
  * Packets go through dev_queue_xmit() at exactly MBIT, with Ethernet's overhead, in a
@@ -15,6 +15,8 @@
  * carry it, as they do on egress. With `nat-lookup` they do not, as under a flowtable.
  *
  * With `dscp`, a quarter of the flows are in each of diffserv4's classes.
+ *
+ * With `htb`, a packet's priority names the class 1:100 plus its host's number, from 0.
  *
  * With `voice`, an EF packet is also sent about once a millisecond, at a random moment.
  * Its wait lasts until it is freed, so it includes the queues of any devices below.
@@ -49,13 +51,14 @@
 #define DSFIELD_EF	(46 << 2)
 #define ETH_FRAMING	24	/* preamble, checksum and gap */
 #define HEADERS_LEN	(ETH_HLEN + sizeof(struct ipv6hdr) + sizeof(struct tcphdr))
-#define MAX_FLOWS	10000
+#define MAX_FLOWS	60000
 #define MAX_MS		2000
 #define SLICES		51
 
 struct flow {
 	u8 headers[HEADERS_LEN];
 	struct nf_conn *ct;
+	u32 priority;
 };
 
 struct load {
@@ -64,7 +67,7 @@ struct load {
 	struct page *payload;
 	struct rnd_state random;
 	u32 mbit, flow_count, hosts;
-	bool ipv6, udp, nat, attach, dscp, voice;
+	bool ipv6, udp, nat, attach, dscp, voice, htb;
 	u64 start_ns;
 	u64 bits;	/* offered so far */
 };
@@ -91,7 +94,7 @@ static union nf_inet_addr address(const struct load *load, u32 net, u32 host)
 		return (union nf_inet_addr){
 			.ip6 = { htonl(0x20010002), htonl(net), 0, htonl(host) },
 		};
-	return (union nf_inet_addr){ .ip = htonl(0xc6120000 + (net << 14) + host) };
+	return (union nf_inet_addr){ .ip = htonl(0xc6120000 + (net << 15) + host) };
 }
 
 static int track(struct load *load, struct flow *flow, const struct nf_conntrack_tuple *inside,
@@ -119,9 +122,9 @@ static int track(struct load *load, struct flow *flow, const struct nf_conntrack
 static int make_flow(struct load *load, u32 i)
 {
 	struct nf_conntrack_tuple inside = {
-		.src = { .u3 = address(load, 0, 1 + i % load->hosts), .u.all = htons(20000 + i),
+		.src = { .u3 = address(load, 0, 1 + i % load->hosts), .u.all = htons(2000 + i),
 			 .l3num = load->ipv6 ? NFPROTO_IPV6 : NFPROTO_IPV4 },
-		.dst = { .u3 = address(load, 1, 1 + i), .u.all = htons(443),
+		.dst = { .u3 = address(load, 1, 1 + i % 32000), .u.all = htons(443),
 			 .protonum = load->udp ? IPPROTO_UDP : IPPROTO_TCP },
 	}, seen = inside;
 	struct flow *flow = &load->flows[i];
@@ -130,6 +133,8 @@ static int make_flow(struct load *load, u32 i)
 	struct iphdr *ipv4 = (void *)(eth + 1);
 	u8 dsfield = INET_ECN_ECT_0;
 
+	if (load->htb)
+		flow->priority = 0x10100 + i % load->hosts;
 	if (load->dscp)
 		dsfield |= class_dscp[i / load->hosts % ARRAY_SIZE(class_dscp)] << 2;
 	if (load->nat)
@@ -166,6 +171,7 @@ static struct sk_buff *make_packet(struct load *load, const struct flow *flow, u
 	skb_reset_mac_header(skb);
 	skb_set_network_header(skb, ETH_HLEN);
 	skb_set_transport_header(skb, ETH_HLEN + ip_header_len(load));
+	skb->priority = flow->priority;
 	skb->protocol = eth_hdr(skb)->h_proto;
 	if (load->ipv6)
 		ipv6_hdr(skb)->payload_len = htons(len - ETH_HLEN - sizeof(struct ipv6hdr));
@@ -382,6 +388,7 @@ static int run(const char *text, const struct kernel_param *kp)
 	struct load load = {
 		.ipv6 = strstr(text, " ipv6"), .udp = strstr(text, " udp"), .nat = strstr(text, " nat"),
 		.dscp = strstr(text, " dscp"), .voice = strstr(text, " voice"),
+		.htb = strstr(text, " htb"),
 	};
 	char name[IFNAMSIZ];
 	int err = 0;

@@ -5,7 +5,7 @@
  *	echo DEV 4|6 >/sys/module/dynprio_tags/parameters/run
  *
  * Reading the file then gives a line for each of 256 UDP packets, always the same ones:
- * the top byte of its flow's tag and of its host's. The top bits pick the hash chain.
+ * the low byte of its flow's tag and of its host's. The low bits pick the hash chain.
  */
 #include <linux/module.h>
 #include <linux/nsproxy.h>
@@ -50,11 +50,10 @@ static int read_tags(struct Qdisc *sch, struct sk_buff *skb, u32 i)
 	ret = sch->enqueue(skb, sch, &to_free);
 	if (ret == NET_XMIT_SUCCESS) {
 		struct dynprio_class *cl = &sched->classes[__ffs(sched->backlogged)];
-		struct dynprio_host *host = dynprio_host(sched->table,
-							 cl->hosts->first[DYNPRIO_NEW]);
+		const struct dynprio_flow *flow = dynprio_next_flow(cl->queue);
 
-		tags[i].host = host->entry.tag >> 24;
-		tags[i].flow = dynprio_entry(sched->table, host->first[DYNPRIO_NEW])->tag >> 24;
+		tags[i].host = flow->host->entry.tag;
+		tags[i].flow = flow->entry.tag;
 	}
 	qdisc_reset(sch);
 	spin_unlock_bh(qdisc_lock(sch));

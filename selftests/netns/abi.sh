@@ -13,7 +13,7 @@ shapes() {
 }
 
 for options in "diffserv4 overhead 18 priomap 0 dscp ef:1 exponent 2 slope-exponent 2" \
-	       "deadlines 1ms 2ms" "edf 1ms 2ms" "ratios 1 2" "weights 1 2 host ::1 weight 2"; do
+	       "deadlines 1ms 2ms" "edf 1ms 2ms" "ratios 1 2" "weights 1 2 host ::1 weight 2 ceil 1mbit"; do
 	# shellcheck disable=SC2086 # words
 	qdisc $options
 	tc -s -j qdisc show dev dp0 | shapes

@@ -45,12 +45,28 @@ stats
 holds "a lowered limit takes effect at once" \
 	"${STATS[0.qlen]} <= 5 && ${STATS[0.qlen]} + ${STATS[0.packets]} + ${STATS[0.drops]} == 1002"
 
-# Four intervals of 100 ms, from 4 to 64 MiB.
-for row in 1mbit:4194304 1gbit:50000000 100gbit:67108864; do
-	qdisc bandwidth "${row%:*}"
+# Four intervals of 100 ms, from 4 to 64 MiB. Both limits hold 20 ms, in packets of 750 bytes.
+qdisc bandwidth 1mbit
+for row in "1mbit:4194304 10240" "1gbit:50000000 10240" "10gbit:67108864 33333" "40gbit:100000000 133333"; do
+	must change bandwidth "${row%:*}"
 	stats
-	is "memlimit follows the rate: ${row%:*}" "${STATS[0.memory_limit]}" "${row#*:}"
+	is "the limits follow the rate: ${row%:*}" "${STATS[0.memory_limit]} ${STATS[0.options.limit]}" "${row#*:}"
 done
+must change limit 500
+must change bandwidth 20gbit
+stats
+is "a limit that was given stays" "${STATS[0.options.limit]}" 500
+
+# Each packet is a flow of its own, and takes 128 bytes of the table.
+qdisc bandwidth 10mbit
+later 0.2 tc -s -j qdisc show dev dp0 >"$TMP/grown"
+play --linger 3s p,arrivals=burst,count=2000,len=1000,flows=0
+wait
+collect STATS flat cat "$TMP/grown"
+holds "the table grows with its flows" "${STATS[0.table_memory]} > 1900 * 128"
+sleep 7
+stats
+is "and shrinks again with no traffic at all" "${STATS[0.table_memory]}" 0
 
 must ip link set dp0 txqueuelen 0
 qdisc bandwidth 1mbit

@@ -69,6 +69,7 @@ static void add_host_rule(struct line *line)
 {
 	__be32 address[4] = { random32(), random32(), random32(), random32() };
 	u32 prefix_len = below(DYNPRIO_ADDRESS_BITS + 1), i;
+	bool is_ceil = one_in(2);
 
 	if (one_in(2)) {
 		dynprio_address_from_ipv4(address, random32());
@@ -78,8 +79,8 @@ static void add_host_rule(struct line *line)
 		address[i] &= dynprio_prefix_mask(prefix_len, i);
 	add(line, "host");
 	add(line, one_in(10) ? ANY(oddities) : dynprio_prefix_text(address, prefix_len).s);
-	add(line, "weight");
-	add_value(line, TCA_DYNPRIO_HOST_RULES);
+	add(line, is_ceil ? "ceil" : "weight");
+	add_value(line, is_ceil ? TCA_DYNPRIO_HOST_CEILS : TCA_DYNPRIO_HOST_RULES);
 }
 
 static void add_phrase(struct line *line, u32 classes)

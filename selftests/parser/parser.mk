@@ -6,3 +6,9 @@ $(BIN)/fuzz-parser: $(wildcard selftests/parser/*.c selftests/common/seeded.[ch]
 	@mkdir -p $(@D)
 	$(CC) $(TOOL_FLAGS) -g -fsanitize=address,undefined,float-cast-overflow \
 		-fno-sanitize-recover=all $(filter %.c,$^) -o $@
+
+$(BIN)/fuzz-subscribers: $(wildcard selftests/subscribers/*.c selftests/common/seeded.[ch] tc/common/*.[ch] \
+				    sch_dynprio/core/*.[ch] tc/dynprio-setup/subscribers/*.[ch])
+	@mkdir -p $(@D)
+	$(CC) $(TOOL_FLAGS) -g -fsanitize=address,undefined,float-cast-overflow \
+		-fno-sanitize-recover=all $(filter-out %/sync.c,$(filter %.c,$^)) -ldl -o $@

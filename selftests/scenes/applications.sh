@@ -11,7 +11,7 @@ application() {
 	local words
 
 	IFS=, read -ra words <<<"$1"
-	[[ ${words[1]:-} =~ ^(h2load|irtt|ecn-waits)$ ]] || return 1
+	[[ ${words[1]:-} =~ ^(h2load|http1|quic|irtt|ecn-waits)$ ]] || return 1
 	# shellcheck disable=SC2034 # for the caller
 	application=("run_${words[1]//-/_}" "${words[0]}" "${words[@]:2}")
 }
@@ -19,13 +19,17 @@ application() {
 listening() { until [ -n "$(ss -N server -Hln "$@")" ]; do must kill -0 $!; sleep 0.05; done; }
 
 # A page is 1.9 MB: a few large objects, and many small ones.
-start_nginx() {
+make_site() {
 	local i
 
-	mkdir "$TMP/site"
+	mkdir -p "$TMP/site"
 	for ((i = 0; i < OBJECTS; i++)); do
-		printf '%*s' $((i % 12 == 0 ? 255000 : i % 3 == 0 ? 52000 : 8000)) '' >"$TMP/site/$i"
+		printf '%*s' $((i % 12 == 0 ? 255000 : i % 3 == 0 ? 52000 : 8000)) '' >"$TMP/site/$i.bin"
 	done
+}
+
+start_nginx() {
+	make_site
 	cat >"$TMP/nginx.conf" <<-END
 	daemon off; master_process off; user root; pid $TMP/nginx.pid; error_log stderr;
 	events {}
@@ -33,11 +37,21 @@ start_nginx() {
 		access_log off; http2_chunk_size 16k;
 		$(printf "%s_temp_path $TMP; " client_body proxy fastcgi uwsgi scgi)
 		server { listen $SERVER:80 http2; root $TMP/site; }
+		server { listen $SERVER:81; root $TMP/site; }
 	}
 	END
 	ip netns exec server nginx -e stderr -c "$TMP/nginx.conf" &
 	at_exit "end_job $!"
 	listening -t "sport = 80"
+}
+
+start_quic() {
+	make_site
+	must openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=server \
+		-keyout "$TMP/key" -out "$TMP/certificate" 2>/dev/null
+	ip netns exec server gtlsserver -q -d "$TMP/site" $SERVER 443 "$TMP/key" "$TMP/certificate" >/dev/null &
+	at_exit "end_job $!"
+	listening -u "sport = 443"
 }
 
 # Go's runtime polls every 20 us while it has work. Slack in its timers saves those system calls.
@@ -52,7 +66,8 @@ start_irtt() {
 
 # start_servers ACTIVITY...
 start_servers() {
-	[[ $* != *,h2load* ]] || start_nginx
+	[[ $* != *,h2load* && $* != *,http1* ]] || start_nginx
+	[[ $* != *,quic* ]] || start_quic
 	[[ $* != *,irtt* ]] || start_irtt
 }
 
@@ -62,7 +77,7 @@ run_h2load() {
 
 	for ((page = 0; page < pages; page++)); do
 		for ((i = 0; i < OBJECTS; i++)); do
-			printf '%d\thttp://%s/%d\n' $((1000 * page * $2)) $SERVER $i
+			printf '%d\thttp://%s/%d.bin\n' $((1000 * page * $2)) $SERVER $i
 		done
 	done >"$TMP/$1.script"
 	rm -f "$TMP/$1.log"
@@ -76,6 +91,26 @@ run_h2load() {
 		$1 + $3 > end { end = $1 + $3 }
 		n % objects == 0 { sum += end - start }
 		END { printf "%s.mean_ms=%.1f\n", name, sum / pages / 1000; exit n != objects * pages }'
+}
+
+# time_once NAME COMMAND...: in the client, when the measured time begins.
+time_once() {
+	local start_us
+
+	sleep "$from_s.$((SEED * 37 % 100))"
+	start_us=${EPOCHREALTIME/./}
+	ip netns exec client "${@:2}" >/dev/null || return
+	echo "$1.mean_ms=$(((${EPOCHREALTIME/./} - start_us) / 1000))"
+}
+
+# NAME,http1: as much once, over six new connections, each with a large object and seven small ones.
+run_http1() { time_once "$1" h2load --h1 -c 6 -n $OBJECTS "http://$SERVER:81/"{0,1,2,4,5,7,8,10}.bin; }
+
+# NAME,quic: the page once, over a new HTTP/3 connection.
+run_quic() {
+	# shellcheck disable=SC2046 # words
+	time_once "$1" gtlsclient -q --exit-on-all-streams-close $SERVER 443 \
+		$(seq -f "https://$SERVER/%g.bin" 0 $((OBJECTS - 1)))
 }
 
 # NAME,irtt,INTERVAL,BYTES: a call in both directions. Prints NAME.p99_ms, of the round trip,

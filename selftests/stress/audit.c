@@ -43,7 +43,7 @@ static const char *dynprio_fault(const struct qdisc *q, const struct qdisc *pare
 		return "qlen is not the sum of the classes";
 	if (!q->qlen != !q->backlog || (!held && q->stats.qdisc.memory_used))
 		return "bytes are counted without packets, or packets without bytes";
-	if (q->stats.qdisc.memory_used > q->stats.qdisc.memory_limit)
+	if (q->stats.qdisc.memory_used + q->stats.qdisc.table_memory > q->stats.qdisc.memory_limit)
 		return "memory is above memlimit";
 
 	/* Here a parent has no other child, and only netem holds packets itself. */

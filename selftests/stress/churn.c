@@ -25,6 +25,7 @@
 #define ROUND		50	/* operations */
 #define AUDIT_EVERY	10
 #define SENDERS		2
+#define GROUPS		4
 #define FRAMES_PER_STEP	12	/* sent while one operation runs */
 
 static struct {
@@ -48,6 +49,7 @@ static const char *const phrases[] = {
 	"discard tail", "discard fattest", "precedence", "overhead 1024", "memlimit 1",
 	"flowblind", "srchost", "dsthost", "hosts", "dual-srchost", "dual-dsthost", "triple-isolate",
 	"nat", "nonat", "host 0.0.0.0/0 weight 0.1", "host ::/1 weight 100", "host off",
+	"host 0.0.0.0/0 ceil 100kbit", "host ::/1 ceil 32gbit",
 	"host6-prefix 1", "host6-prefix 128", "host-stats", "no-host-stats",
 	"ack-filter", "ack-filter-aggressive", "no-ack-filter",
 	"short-flows auto", "short-flows off", "short-flows 1", "l4s", "nol4s",
@@ -96,8 +98,15 @@ static int set_at_random(int flags, u32 parent, u32 handle)
 	return set_dynprio(flags, parent, handle, words);
 }
 
+static u32 any_group(void)
+{
+	return DYNPRIO | (DYNPRIO_MQ_FIRST_GROUP + below(GROUPS));
+}
+
 static u32 any_class(void)
 {
+	if (one_in(8))
+		return any_group();
 	if (test_mq && one_in(8))
 		return DYNPRIO | (DYNPRIO_FIRST_QUEUE + below(MQ_QUEUES + 1));
 	return DYNPRIO | below(one_in(4) ? DYNPRIO_MAX_CLASSES + 2 : 5);
@@ -118,6 +127,24 @@ static int change_class(void)
 	int attr = TCA_DYNPRIO_CLASS_SLOPE + below(TCA_DYNPRIO_CLASS_MAX - 1);
 
 	return talk(class_message(any_class(), attr, 1 + below(50 * DYNPRIO_ONE)), NULL, NULL);
+}
+
+/* Groups rule out `fifo` and children, so now and then all of them go. */
+static int regroup(void)
+{
+	static const char *const terms[] = {
+		"", "rate off ceil 8kbit", "rate 50kbit ceil 200kbit", "rate 400gbit ceil off",
+		"weight 0.1", "weight 100", "address 0.0.0.0/0", "address 0.0.0.0/1 address ::/1",
+		"address off", "name n", NULL,
+	};
+	int err = -1, i;
+
+	if (!one_in(5))
+		return set_group(any_group(), one_in(2) ? DYNPRIO : any_group(), ANY(terms));
+	for (i = 0; i < GROUPS * GROUPS; i++)
+		if (!set_group(DYNPRIO | (DYNPRIO_MQ_FIRST_GROUP + i % GROUPS), 0, NULL))
+			err = 0;
+	return err;
 }
 
 static int graft(void)
@@ -182,7 +209,7 @@ static const struct {
 	{ "changes", change, 22 }, { "replaces", replace, 5 }, { "class_changes", change_class, 24 },
 	{ "grafts", graft, 14 }, { "prunes", prune, 26 }, { "filters", filter, 5 },
 	{ "class_dumps", get_classes, 2 }, { "link_bounces", bounce, 1 },
-	{ "recreations", recreate, 1 }, { "resizes", resize, 20 },
+	{ "recreations", recreate, 1 }, { "resizes", resize, 20 }, { "regroupings", regroup, 24 },
 };
 
 /* Shared with each round's process. */

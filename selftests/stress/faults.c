@@ -41,6 +41,12 @@ static int change_class(void)
 	return talk(class_message(DYNPRIO | 2, TCA_DYNPRIO_CLASS_SLOPE, 7), NULL, NULL);
 }
 
+static int add_group(void)
+{
+	return set_group(DYNPRIO | DYNPRIO_MQ_FIRST_GROUP, DYNPRIO,
+			 "ceil 8kbit address 0.0.0.0/0 address ::/1");
+}
+
 /* The new queues need flow tables, and the kernel takes no refusal. */
 static int add_queues(void)
 {
@@ -62,7 +68,7 @@ static const struct operation {
 } operations[] = {
 	{ "init", init, true }, { "change", change_rate, false }, { "resize", add_classes, true },
 	{ "class", change_class, false }, { "enqueue", enqueue, false },
-	{ "queues", add_queues, true },
+	{ "queues", add_queues, true }, { "group", add_group, false },
 };
 
 static u32 read_number(const char *path)
@@ -123,7 +129,7 @@ static void fill(const struct operation *op, struct qdisc *qdisc)
 	     "adding dynprio");
 	if (test_mq)
 		must(set_queues(2), "taking queues away");
-	if (op->run == add_queues)
+	if (op->run == add_queues || op->run == add_group)
 		must(set_dynprio(CHANGE, 0, DYNPRIO, "flows"), "asking for flows");
 	for (i = 0; i <= PACKETS; i++) {
 		plain_frame(&frame, i ? 100 : 9000, i, i % 2 ? 0 : 0x20);

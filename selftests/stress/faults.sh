@@ -6,7 +6,7 @@
 
 run_stress faults
 # Each needs a copy of the options. New classes are one more allocation, and a graft another.
-for row in init:3 change:1 resize:2 class:1; do
+for row in init:3 change:1 resize:2 class:1 group:4; do
 	holds "${row%:*}: without memory it refuses, and options and packets survive" \
 		"${RESULT[${row%:*}.faults_refused]} >= ${row#*:}"
 done
@@ -17,7 +17,7 @@ holds "enqueue: the queued packets survive" "${RESULT[enqueue.faults]} >= 3"
 
 run_stress -m faults
 # Beyond those: two for any change; the list of queues; each of the four, its classes and any table.
-for row in init:14 change:3 resize:9 class:3; do
+for row in init:14 change:3 resize:9 class:3 group:4; do
 	holds "dynprio_mq, ${row%:*}: it refuses, and all queues keep their options and packets" \
 		"${RESULT[${row%:*}.faults_refused]} >= ${row#*:}"
 done

@@ -43,7 +43,8 @@ void flood(u32 flows)
 		sum_ns += i < half ? 0 : cost_ns[i];
 		if (i % 97 == 0) {
 			get_qdisc(DYNPRIO, &qdisc);
-			peak = max_t(u64, peak, qdisc.stats.qdisc.memory_used);
+			peak = max_t(u64, peak, qdisc.stats.qdisc.memory_used +
+						qdisc.stats.qdisc.table_memory);
 		}
 	}
 	qsort(cost_ns + half, frames - half, sizeof(*cost_ns), by_value);

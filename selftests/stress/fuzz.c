@@ -98,6 +98,29 @@ static void put_attribute(struct nlmsghdr *msg, int type, const struct dynprio_o
 		attr->nla_len = one_in(2) ? below(8) : random32();
 }
 
+/* Numbers and prefixes, whether or not the attribute takes them. */
+static struct nlmsghdr *group_request(void)
+{
+	u32 first = DYNPRIO | DYNPRIO_MQ_FIRST_GROUP, count = below(4);
+	struct nlmsghdr *msg = tc_message(RTM_NEWTCLASS, NLM_F_CREATE,
+					  one_in(2) ? DYNPRIO : first + below(3), first + below(3),
+					  dynprio_kind());
+	struct nlattr *nest = mnl_attr_nest_start(msg, TCA_OPTIONS);
+
+	while (count--) {
+		int type = TCA_DYNPRIO_GROUP_MAX - below(10);
+		struct tc_dynprio_prefix prefix = { { htonl(below(2) << 31) }, below(140) };
+
+		if (type == TCA_DYNPRIO_GROUP_ADDRESSES && !one_in(4))
+			mnl_attr_put(msg, type, sizeof(prefix), &prefix);
+		else
+			put_attribute(msg, type, &dynprio_options[one_in(2) ? TCA_DYNPRIO_RATE :
+								  below(TCA_DYNPRIO_MAX + 1)], 1);
+	}
+	mnl_attr_nest_end(msg, nest);
+	return msg;
+}
+
 static struct nlmsghdr *any_request(void)
 {
 	u32 classes = 1 + below(one_in(8) ? DYNPRIO_MAX_CLASSES : 4), count = below(5);
@@ -105,6 +128,8 @@ static struct nlmsghdr *any_request(void)
 	struct nlmsghdr *msg;
 	struct nlattr *nest;
 
+	if (one_in(30))
+		return group_request();
 	if (for_class)
 		msg = tc_message(RTM_NEWTCLASS, NLM_F_CREATE, DYNPRIO,
 				 DYNPRIO | (one_in(20) ? random32() & U16_MAX : classes),
@@ -146,15 +171,16 @@ static struct nlmsghdr *as_new_child(struct nlmsghdr *msg)
 /* What a qdisc reports must make the same qdisc again. */
 static void check_round_trip(const struct qdisc *model)
 {
-	struct nlmsghdr *msg = tc_message(RTM_NEWQDISC, CHANGE, 0, 0, "dynprio");
 	static struct qdisc copy;
+	struct nlmsghdr *msg;
 
+	must(delete_qdisc(TC_H_ROOT), "deleting the model");
+	msg = tc_message(RTM_NEWQDISC, NLM_F_CREATE | NLM_F_EXCL, TC_H_ROOT, DYNPRIO, "dynprio");
 	mnl_attr_put(msg, TCA_OPTIONS | NLA_F_NESTED, model->options_len, model->options);
-	must(talk(as_new_child(msg), NULL, NULL), "making a qdisc from a dump");
-	get_qdisc(PARENT, &copy);
+	must(talk(msg, NULL, NULL), "making a qdisc from a dump");
+	get_qdisc(DYNPRIO, &copy);
 	if (!same_options(model, &copy))
 		die("a qdisc made from a dump differs from its model");
-	must(delete_qdisc(DYNPRIO | 1), "deleting the copy");
 }
 
 /* Counts what the kernel answered, and what its dumps showed; netns/fuzz.sh judges. */

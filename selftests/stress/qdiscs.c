@@ -7,6 +7,7 @@
 #include <linux/pkt_cls.h>
 #include <linux/tc_act/tc_gact.h>
 
+#include "common/group.h"
 #include "stress.h"
 
 #define PEER_RATE	250000		/* bytes per second */
@@ -78,6 +79,38 @@ struct nlmsghdr *class_message(u32 classid, int attr, u64 value)
 
 	put_option(msg, attr, sizeof(value), &value);
 	return msg;
+}
+
+static bool put_attr(struct nlmsghdr *msg, int type, const void *data, size_t size)
+{
+	mnl_attr_put(msg, type, size, data);
+	return true;
+}
+
+/* Adds or changes it. Without @words, deletes it. */
+int set_group(u32 classid, u32 parent, const char *words)
+{
+	struct tc_dynprio_prefix room[DYNPRIO_TYPED_PREFIXES];
+	struct dynprio_group_options group;
+	char copy[1024], *argv[128], *word;
+	struct dynprio_error error;
+	struct nlmsghdr *msg;
+	struct nlattr *nest;
+	int argc = 0;
+
+	if (!words)
+		return talk(tc_message(RTM_DELTCLASS, 0, 0, classid, NULL), NULL, NULL);
+	snprintf(copy, sizeof(copy), "%s", words);
+	for (word = strtok(copy, " "); word; word = strtok(NULL, " "))
+		argv[argc++] = word;
+	if (!dynprio_parse_group(argc, argv, &group, room, &error))
+		die("%s", error.s);
+
+	msg = tc_message(RTM_NEWTCLASS, NLM_F_CREATE, parent, classid, dynprio_kind());
+	nest = mnl_attr_nest_start(msg, TCA_OPTIONS);
+	dynprio_encode_group(msg, &group, put_attr);
+	mnl_attr_nest_end(msg, nest);
+	return talk(msg, NULL, NULL);
 }
 
 static void put_peer_options(struct nlmsghdr *msg, const char *kind)

@@ -73,6 +73,7 @@ extern const int classful_peers, all_peers;	/* the classful ones come first */
 const char *dynprio_kind(void);
 struct nlmsghdr *dynprio_message(int flags, u32 parent, u32 handle, const char *words);
 int set_dynprio(int flags, u32 parent, u32 handle, const char *words);
+int set_group(u32 classid, u32 parent, const char *words);
 struct nlmsghdr *class_message(u32 classid, int attr, u64 value);
 int add_peer(const char *kind, u32 parent, u32 handle);
 int add_filter(u32 parent, u32 priority, u32 classid, int action);

@@ -21,9 +21,9 @@ static const char usage[] =
 	"Runs between the namespaces client and server, and measures from FROM_S to TO_S.\n"
 	"An ACTIVITY is NAME,KEY=VALUE,...\n"
 	"  from=ADDRESS (10.0.1.2)  to=ADDRESS (10.0.2.2)  down: the server sends\n"
-	"  dscp=N  start=S\n"
+	"  dscp=N  start=S  spread: each flow comes from the next IPv4 address\n"
 	"  TCP: flows=N (1) connections stay open, each sending size=BYTES (no end) and then\n"
-	"       starting anew; or per_s=N of them begin a second.  cc=NAME (cubic)\n"
+	"       starting anew; or they begin per_s=N times a second.  cc=NAME (cubic)\n"
 	"  udp: per_s=N frames of packets=N (1) with len=BYTES (56) of payload, over flows=N\n"
 	"       (0: one for each packet).  ecn=N\n"
 	"       ahead=S: the kernel gets them that early, and hold_datagrams must be set up\n"
@@ -115,7 +115,7 @@ static void set_key(struct activity *a, const char *key, const char *value)
 		{ "ahead", .number = &a->ahead_s },
 		{ "from", .text = &a->from }, { "to", .text = &a->to }, { "cc", .text = &a->cc },
 		{ "udp", .flag = &a->udp }, { "down", .flag = &a->down },
-		{ "constant", .flag = &a->constant }, {}
+		{ "constant", .flag = &a->constant }, { "spread", .flag = &a->spread }, {}
 	}, *row = keys;
 
 	while (row->key && strcmp(row->key, key))
@@ -160,7 +160,8 @@ static void prepare(struct activity *a, char *spec, int index)
 /* Connections that stay open begin 5 ms apart on average. */
 static void step(struct activity *a)
 {
-	(a->udp ? udp_begin : tcp_begin)(a);
+	for (int i = 0; i < (a->per_s && !a->udp ? a->flows : 1); i++)
+		(a->udp ? udp_begin : tcp_begin)(a);
 	if (a->per_s)
 		a->next_s += (a->constant ? 1 : -log(1 - uniform(&a->random))) / a->per_s;
 	else

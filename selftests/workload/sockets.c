@@ -71,8 +71,11 @@ int open_server(struct activity *a)
 
 int open_client(const struct activity *a)
 {
+	struct sockaddr_in *from = (struct sockaddr_in *)a->client_address->ai_addr;
 	int fd = open_socket(a, true);
 
+	if (a->spread)
+		from->sin_addr.s_addr = htonl(ntohl(from->sin_addr.s_addr) + 1);
 	if (connect(fd, a->server_address->ai_addr, a->server_address->ai_addrlen) &&
 	    errno != EINPROGRESS)
 		err(2, "%s: connecting", a->name);

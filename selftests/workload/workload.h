@@ -19,7 +19,7 @@
 
 struct activity {
 	const char *name, *from, *to, *cc;
-	bool udp, down, constant;
+	bool udp, down, constant, spread;
 	double flows, dscp, ecn, size, per_s, packets, len, start_s, ahead_s;
 
 	struct addrinfo *client_address, *server_address;

@@ -100,6 +100,33 @@ void dynprio_read_class_options(const void *payload, size_t len, struct dynprio_
 	}
 }
 
+bool dynprio_read_group(const void *payload, size_t len, struct dynprio_group_options *group)
+{
+	struct cursor c = attrs(payload, len);
+
+	memset(group, 0, sizeof(*group));
+	while (next_attr(&c)) {
+		if (c.type < TCA_DYNPRIO_GROUP_DEFAULTS || c.type > TCA_DYNPRIO_GROUP_MAX)
+			continue;
+		group->given |= BIT_ULL(c.type);
+		if (c.type == TCA_DYNPRIO_GROUP_RATE)
+			copy_attr(&group->rate, sizeof(group->rate), &c);
+		if (c.type == TCA_DYNPRIO_GROUP_CEIL)
+			copy_attr(&group->ceil, sizeof(group->ceil), &c);
+		if (c.type == TCA_DYNPRIO_GROUP_WEIGHT)
+			copy_attr(&group->weight, sizeof(group->weight), &c);
+		if (c.type == TCA_DYNPRIO_GROUP_COOKIE)
+			copy_attr(&group->cookie, sizeof(group->cookie), &c);
+		if (c.type == TCA_DYNPRIO_GROUP_NAME)
+			copy_attr(group->name, sizeof(group->name) - 1, &c);
+		if (c.type == TCA_DYNPRIO_GROUP_ADDRESSES) {
+			group->prefix = c.data;
+			group->prefixes = c.size / sizeof(*group->prefix);
+		}
+	}
+	return group->given;
+}
+
 void dynprio_read_stats(const void *payload, size_t len, struct dynprio_stats *stats)
 {
 	struct cursor c = attrs(payload, len);
@@ -109,6 +136,9 @@ void dynprio_read_stats(const void *payload, size_t len, struct dynprio_stats *s
 		if (c.type == TCA_DYNPRIO_STATS_QDISC) {
 			stats->has_qdisc = true;
 			copy_attr(&stats->qdisc, sizeof(stats->qdisc), &c);
+		} else if (c.type == TCA_DYNPRIO_STATS_GROUP) {
+			stats->is_group = true;
+			copy_attr(&stats->group, sizeof(stats->group), &c);
 		} else if (c.type == TCA_DYNPRIO_STATS_MQ) {
 			copy_attr(&stats->mq, sizeof(stats->mq), &c);
 		} else if (c.type == TCA_DYNPRIO_STATS_HISTOGRAM) {

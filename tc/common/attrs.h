@@ -6,7 +6,7 @@
 #ifndef DYNPRIO_ATTRS_H
 #define DYNPRIO_ATTRS_H
 
-#include "parse.h"
+#include "group.h"
 
 struct dynprio_stats {
 	bool has_qdisc;		/* false for a class's statistics */
@@ -17,6 +17,8 @@ struct dynprio_stats {
 	u64 histogram[DYNPRIO_BUCKETS];	/* a class's only */
 	u32 hosts;			/* likewise */
 	struct tc_dynprio_host_stats host[DYNPRIO_TOP_HOSTS];
+	bool is_group;			/* it is a group's, and has nothing else */
+	struct tc_dynprio_group_stats group;
 };
 
 /* One figure of a class, as people and scripts see it. */
@@ -47,6 +49,9 @@ static inline bool dynprio_is_kind(const char *kind)
 /* Each takes the payload of TCA_OPTIONS or of TCA_STATS_APP. */
 void dynprio_read_options(const void *payload, size_t len, struct dynprio_request *req);
 void dynprio_read_class_options(const void *payload, size_t len, struct dynprio_class_request *req);
+
+/* Returns false if they are a class's. The addresses stay in @payload. */
+bool dynprio_read_group(const void *payload, size_t len, struct dynprio_group_options *group);
 void dynprio_read_stats(const void *payload, size_t len, struct dynprio_stats *stats);
 
 #endif

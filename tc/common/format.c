@@ -29,16 +29,16 @@ static bool goes_without_saying(const struct dynprio_request *req, int id)
 	return !dynprio_syntax[id].json || dynprio_is_quiet(req, id);
 }
 
-static void print_host_rules(FILE *out, const struct dynprio_request *req)
+static void print_host_rules(FILE *out, const struct dynprio_request *req, int id)
 {
-	const struct tc_dynprio_host_rule *rule = req->values.host_rule;
+	const struct tc_dynprio_host_rule *rule = dynprio_rules(&req->values, id);
 	int i;
 
-	for (i = 0; i < req->count[TCA_DYNPRIO_HOST_RULES]; i++, rule++)
-		fprintf(out, "%shost %s weight %s ",
-			rule->flags & DYNPRIO_RULE_F_CLEAR ? "host off " : "",
+	for (i = 0; i < req->count[id]; i++, rule++)
+		fprintf(out, "%shost %s %s %s ", rule->flags & DYNPRIO_RULE_F_CLEAR ? "host off " : "",
 			dynprio_prefix_text(rule->address, rule->prefix_len).s,
-			dynprio_number_text(rule->weight, UNIT_DECIMAL).s);
+			id == TCA_DYNPRIO_HOST_CEILS ? "ceil" : "weight",
+			dynprio_number_text(rule->weight, dynprio_syntax[id].unit).s);
 }
 
 static void print_option(FILE *out, const struct dynprio_request *req, int id)
@@ -56,8 +56,8 @@ static void print_option(FILE *out, const struct dynprio_request *req, int id)
 			fprintf(out, "%s ", choice->argument);
 		return;
 	}
-	if (id == TCA_DYNPRIO_HOST_RULES) {
-		print_host_rules(out, req);
+	if (dynprio_options[id].kind == DYNPRIO_RULES) {
+		print_host_rules(out, req, id);
 		return;
 	}
 

@@ -4,7 +4,7 @@
 #include <strings.h>
 
 #include "cake.h"
-#include "parse.h"
+#include "group.h"
 #include "prefix.h"
 #include "words.h"
 
@@ -228,55 +228,60 @@ static bool parse_dscp(struct parser *p)
 	return store(p, TCA_DYNPRIO_DSCP, map, sizeof(map));
 }
 
-static bool read_host_rule(struct parser *p, struct tc_dynprio_host_rule *rule)
+/* @id is that of the weights, or of the ceilings. */
+static bool add_host_rule(struct parser *p, int id, struct tc_dynprio_host_rule rule)
 {
-	const char *prefix = peek(p);
-	s64 weight;
-	int i;
+	const struct dynprio_prefix_text prefix = dynprio_prefix_text(rule.address,
+								      rule.prefix_len);
+	const bool ceil = id == TCA_DYNPRIO_HOST_CEILS;
+	struct tc_dynprio_host_rule rules[DYNPRIO_MAX_HOST_RULES];
+	size_t count = p->req->count[id], i;
+	s64 value;
 
-	if (!dynprio_read_prefix(prefix, rule->address, &rule->prefix_len))
-		return needs(p, "\"off\", or an address or prefix such as 192.168.1.0/24");
-	if (!dynprio_address_in(rule->address, rule->address, rule->prefix_len)) {
-		for (i = 0; i < 4; i++)
-			rule->address[i] &= dynprio_prefix_mask(rule->prefix_len, i);
-		return fail(p, "\"host %s\" has bits set after its prefix: write %s, or the address alone",
-			    prefix, dynprio_prefix_text(rule->address, rule->prefix_len).s);
-	}
+	if (!dynprio_read_number(peek(p), dynprio_syntax[id].unit, &value) ||
+	    !dynprio_option_allows(id, value))
+		return needs(p, ceil ? "a ceil of 8kbit to 32gbit" : "a weight of 0.1 to 100");
 	next(p);
-	if (strcmp(peek(p), "weight"))
-		return needs(p, "\"weight\" after its prefix");
-	next(p);
-	if (!dynprio_read_number(peek(p), UNIT_DECIMAL, &weight) ||
-	    !dynprio_option_allows(TCA_DYNPRIO_HOST_RULES, weight))
-		return needs(p, "a weight of 0.1 to 100");
-	next(p);
-	rule->weight = weight;
-	return true;
-}
+	rule.weight = value;
 
-static bool parse_host(struct parser *p)
-{
-	struct tc_dynprio_host_rule rules[DYNPRIO_MAX_HOST_RULES], rule = {};
-	size_t count = p->req->count[TCA_DYNPRIO_HOST_RULES], i;
-
-	if (!read_host_rule(p, &rule))
-		return false;
-	memcpy(rules, p->req->values.host_rule, sizeof(rules));
+	memcpy(rules, dynprio_rules(&p->req->values, id), count * sizeof(rule));
 	for (i = 0; i < count; i++)
 		if (rules[i].prefix_len == rule.prefix_len &&
 		    !memcmp(rules[i].address, rule.address, sizeof(rule.address)))
 			return rules[i].weight == rule.weight ||
-			       fail(p, "\"host %s\" is given twice, with different weights",
-				    dynprio_prefix_text(rule.address, rule.prefix_len).s);
-	if (count == ARRAY_SIZE(rules))
-		return fail(p, "\"host\" has room for %zu rules, and \"%s\" is one more", count,
-			    dynprio_prefix_text(rule.address, rule.prefix_len).s);
+			       fail(p, "\"host %s\" is given twice, with different %s", prefix.s,
+				    ceil ? "ceilings" : "weights");
+	if (count == dynprio_options[id].len)
+		return fail(p, "\"host\" has room for %zu %s, and \"%s\" is one more", count,
+			    ceil ? "ceilings" : "rules", prefix.s);
 
 	/* After "host off", the new rules take the place of those in force. */
-	if (!count && dynprio_given(p->req, TCA_DYNPRIO_HOST_RULES))
+	if (!count && dynprio_given(p->req, id))
 		rule.flags = DYNPRIO_RULE_F_CLEAR;
 	rules[count++] = rule;
-	return store(p, TCA_DYNPRIO_HOST_RULES, rules, count * sizeof(rule));
+	return store(p, id, rules, count * sizeof(rule));
+}
+
+static bool parse_host(struct parser *p)
+{
+	struct tc_dynprio_host_rule rule = {};
+	const char *prefix = peek(p);
+
+	if (!dynprio_read_prefix(prefix, rule.address, &rule.prefix_len))
+		return needs(p, "\"off\", or an address or prefix such as 192.168.1.0/24");
+	if (!dynprio_trim_prefix(rule.address, rule.prefix_len))
+		return fail(p, "\"host %s\" has bits set after its prefix: write %s, or the address alone",
+			    prefix, dynprio_prefix_text(rule.address, rule.prefix_len).s);
+	next(p);
+	if (strcmp(peek(p), "weight") && strcmp(peek(p), "ceil"))
+		return needs(p, "\"weight\" or \"ceil\" after its prefix");
+	while (!strcmp(peek(p), "weight") || !strcmp(peek(p), "ceil"))
+		if (!add_host_rule(p,
+				   *next(p) == 'c' ? TCA_DYNPRIO_HOST_CEILS :
+						     TCA_DYNPRIO_HOST_RULES,
+				   rule))
+			return false;
+	return true;
 }
 
 static bool parse_numeric(struct parser *p, int id)
@@ -387,6 +392,8 @@ static bool parse_word(struct parser *p)
 			next(p);
 		if (choice->id == TCA_DYNPRIO_FLOWS || choice->id == TCA_DYNPRIO_FLOW_MODE)
 			return set_queue(p, choice);
+		if (choice->id == TCA_DYNPRIO_HOST_RULES)
+			dynprio_forget(p->req, TCA_DYNPRIO_HOST_CEILS);
 		if (choice->value == DYNPRIO_OVERHEAD_RAW) {
 			p->raw = true;
 			imply(p, TCA_DYNPRIO_FRAMING, DYNPRIO_FRAMING_NONE);
@@ -456,6 +463,8 @@ bool dynprio_parse_class(int argc, char *const *argv, struct dynprio_class_reque
 		p.word = next(&p);
 		while (attr <= TCA_DYNPRIO_CLASS_MAX && strcmp(p.word, dynprio_class_words[attr]))
 			attr++;
+		if (attr > TCA_DYNPRIO_CLASS_MAX && dynprio_is_group_word(p.word))
+			return fail(&p, "\"%s\" is for a group, whose classid is :100 or more", p.word);
 		if (attr > TCA_DYNPRIO_CLASS_MAX)
 			return fail(&p, "unknown word \"%.40s\"; \"help\" lists a class's options",
 				    p.word);

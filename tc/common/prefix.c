@@ -33,6 +33,16 @@ bool dynprio_read_prefix(const char *word, __be32 address[4], u16 *prefix_len)
 	return *prefix_len <= DYNPRIO_ADDRESS_BITS;
 }
 
+bool dynprio_trim_prefix(__be32 address[4], u32 prefix_len)
+{
+	bool trim = dynprio_address_in(address, address, prefix_len);
+	int i;
+
+	for (i = 0; i < 4; i++)
+		address[i] &= dynprio_prefix_mask(prefix_len, i);
+	return trim;
+}
+
 struct dynprio_prefix_text dynprio_prefix_text(const __be32 address[4], u32 prefix_len)
 {
 	bool ipv4 = dynprio_address_is_ipv4(address) && prefix_len >= DYNPRIO_IPV4_PREFIX;

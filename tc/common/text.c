@@ -103,6 +103,13 @@ void text_stats(FILE *out, const struct dynprio_stats *stats, void (*end_line)(v
 	const struct dynprio_figure *figure;
 	u32 i;
 
+	if (stats->is_group) {
+		fprintf(out, "  marks %llu flows %u mean delay %s recent max %s",
+			(unsigned long long)stats->group.marks, stats->group.flows,
+			dynprio_delay_text(stats->group.mean_delay_us).s,
+			dynprio_delay_text(stats->group.recent_max_delay_us).s);
+		return;
+	}
 	if (stats->has_qdisc)
 		print_summary(out, stats, end_line);
 	for (figure = dynprio_figures; figure->json; figure++) {

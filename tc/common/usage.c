@@ -127,5 +127,7 @@ void dynprio_print_class_usage(FILE *out)
 		put_phrase(&page, dynprio_class_words[attr], one, false);
 		close_brackets(&page);
 	}
-	fputc('\n', out);
+	fputs("\nA group, with a classid from :100 up, or under dynprio_mq from :1000:\n"
+	      "       ... dynprio [ rate RATE ] [ ceil RATE ] [ weight W ] [ name NAME ]\n"
+	      "                   [ address PREFIX | address off ]...\n", out);
 }

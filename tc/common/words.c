@@ -108,7 +108,8 @@ const struct dynprio_syntax dynprio_syntax[TCA_DYNPRIO_MAX + 1] = {
 	[TCA_DYNPRIO_DISCARD_TAIL] = WORDS("discard", QUEUES, 0),
 	[TCA_DYNPRIO_FLOW_MODE] = WORDS("flowmode", HOSTS, CAKE),
 	[TCA_DYNPRIO_NAT] = WORDS("nat", HOSTS, CAKE | QUIET),
-	[TCA_DYNPRIO_HOST_RULES] = NUMBER("host_weights", HOSTS, "PREFIX weight W", DECIMAL, 0),
+	[TCA_DYNPRIO_HOST_RULES] = NUMBER("host_weights", HOSTS, "PREFIX [weight W] [ceil RATE]", DECIMAL, 0),
+	[TCA_DYNPRIO_HOST_CEILS] = { .json = "host_ceils", .unit = UNIT_RATE },
 	[TCA_DYNPRIO_HOST6_PREFIX] = NUMBER("host6_prefix", HOSTS, "BITS", COUNT, QUIET),
 	[TCA_DYNPRIO_HOST_STATS] = WORDS("host_stats", HOSTS, QUIET),
 	[TCA_DYNPRIO_ACK_FILTER] = WORDS("ack_filter", QUEUES, CAKE | QUIET),
@@ -126,6 +127,16 @@ const char *const dynprio_class_words[TCA_DYNPRIO_CLASS_MAX + 1] = {
 	[TCA_DYNPRIO_CLASS_WEIGHT] = "weight",
 	[TCA_DYNPRIO_CLASS_SHARE] = "share",
 };
+
+bool dynprio_is_class_word(const char *word)
+{
+	int attr;
+
+	for (attr = TCA_DYNPRIO_CLASS_SLOPE; attr <= TCA_DYNPRIO_CLASS_MAX; attr++)
+		if (!strcmp(word, dynprio_class_words[attr]))
+			return true;
+	return false;
+}
 
 /* All the options of a qdisc that was given none. */
 const struct dynprio_request *dynprio_defaults(void)

@@ -44,6 +44,7 @@ extern const char *const dynprio_class_words[TCA_DYNPRIO_CLASS_MAX + 1];
 
 const struct dynprio_request *dynprio_defaults(void);
 bool dynprio_is_quiet(const struct dynprio_request *req, int id);
+bool dynprio_is_class_word(const char *word);
 void dynprio_forget(struct dynprio_request *req, int id);
 s64 dynprio_scalar(const struct dynprio_request *req, int id);
 const struct dynprio_choice *dynprio_chosen(const struct dynprio_request *req, int id);

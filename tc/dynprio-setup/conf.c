@@ -16,6 +16,8 @@
 
 const char *const direction_names[DIRECTIONS] = { "upload", "download" };
 
+static const char *const key_names[KEYS] = { "subscribers", "network", "faces" };
+
 struct place {
 	const char *path;
 	unsigned int line;
@@ -132,9 +134,27 @@ static bool read_options(const struct place *at, char *options, struct setting *
 	return !misfit || fault(at, "%s", misfit);
 }
 
+static bool read_value(const struct place *at, enum conf_key key, char *text, struct value *value)
+{
+	size_t len;
+
+	if (value->line)
+		return fault(at, "\"%s\" is already set, on line %u", key_names[key], value->line);
+	text += strspn(text, SPACES);
+	for (len = strlen(text); len && strchr(SPACES, text[len - 1]); len--)
+		text[len - 1] = '\0';
+	*value = (struct value){ at->line, text };
+	if (key == KEY_FACES && strcasecmp(text, "internet") && strcasecmp(text, "subscribers"))
+		return fault(at, "\"faces\" must be internet or subscribers, not \"%.40s\"", text);
+	if (!len || strpbrk(text, "\"'`$"))
+		return fault(at, "\"%s\" needs the name of a file, written plainly", key_names[key]);
+	return true;
+}
+
 static bool read_line(const struct place *at, char *line, struct conf *conf)
 {
 	enum direction way;
+	enum conf_key key;
 	char *options;
 	int len;
 
@@ -161,7 +181,41 @@ static bool read_line(const struct place *at, char *line, struct conf *conf)
 		setting->line = at->line;
 		return read_options(at, options, setting);
 	}
-	return fault(at, "unknown key \"%.40s\"; the keys are \"upload\" and \"download\"", line);
+	for (key = 0; key < KEYS; key++)
+		if (!strcasecmp(line, key_names[key]))
+			return read_value(at, key, options, &conf->value[key]);
+	return fault(at, "unknown key \"%.40s\"; the keys are \"upload\", \"download\", \"subscribers\", \"network\" and \"faces\"",
+		     line);
+}
+
+/* A relative name starts from the folder of the device's file. NULL if the key is not set. */
+static char *named_path(const char *conf_path, const struct value *value)
+{
+	const char *slash = strrchr(conf_path, '/');
+	char *path;
+
+	if (!value->line)
+		return NULL;
+	if (asprintf(&path, "%.*s%s", slash && *value->text != '/' ? (int)(slash + 1 - conf_path) : 0,
+		     conf_path, value->text) < 0)
+		return must_allocate(NULL);
+	return path;
+}
+
+static bool read_roster(const char *path, struct conf *conf)
+{
+	char *subscribers = named_path(path, &conf->value[KEY_SUBSCRIBERS]);
+	char *network = named_path(path, &conf->value[KEY_NETWORK]);
+	bool sound = roster_read(&conf->roster, subscribers, network);
+	enum direction way;
+
+	for (way = 0; way < DIRECTIONS && (subscribers || network); way++)
+		if (conf->setting[way].line && !conf->setting[way].cfg.flows)
+			sound = fault(&(struct place){ path, conf->setting[way].line },
+				      "\"fifo\" has no groups, so it cannot hold subscribers to their plans");
+	free(subscribers);
+	free(network);
+	return sound;
 }
 
 bool conf_read(const char *path, struct conf *conf)
@@ -183,7 +237,21 @@ bool conf_read(const char *path, struct conf *conf)
 		warnx("%s: has neither an \"upload\" nor a \"download\" line", path);
 		return false;
 	}
-	return sound;
+	return sound && read_roster(path, conf);
+}
+
+void conf_free(struct conf *conf)
+{
+	roster_free(&conf->roster);
+	free(conf->text);
+}
+
+enum subscriber_way conf_way(const struct conf *conf, enum direction way)
+{
+	const struct value *faces = &conf->value[KEY_FACES];
+	bool inward = faces->line && !strcasecmp(faces->text, "subscribers");
+
+	return (way == UPLOAD) == inward ? TO_SUBSCRIBER : FROM_SUBSCRIBER;
 }
 
 static void print_warning(void *place, const char *message)

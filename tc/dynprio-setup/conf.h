@@ -10,6 +10,7 @@
 #include <stdbool.h>
 
 #include "core/config.h"
+#include "subscribers/roster.h"
 
 /* Room for every option at once, with 16 classes and all 64 code points. */
 #define CONF_MAX_WORDS	256
@@ -27,13 +28,25 @@ struct setting {
 	struct dynprio_config cfg;		/* that, with the defaults */
 };
 
+enum conf_key { KEY_SUBSCRIBERS, KEY_NETWORK, KEY_FACES, KEYS };
+
 struct conf {
 	struct setting setting[DIRECTIONS];
-	char *text;		/* holds the words; the caller frees it */
+	struct value {
+		unsigned int line;	/* 0: it is not set */
+		const char *text;
+	} value[KEYS];
+	struct roster roster;	/* from the files that it names */
+	char *text;		/* holds the words */
 };
 
 /* Reports every fault on standard error, as FILE:LINE: CAUSE. */
 bool conf_read(const char *path, struct conf *conf);
+
+void conf_free(struct conf *conf);
+
+/* Which of the subscribers' plans a line is shaped by. */
+enum subscriber_way conf_way(const struct conf *conf, enum direction way);
 
 /* Warns of options that are valid but unlikely to be meant, as FILE:LINE: warning: CAUSE. */
 void conf_warn(const char *path, const struct conf *conf);

@@ -18,6 +18,7 @@
 #include "lock.h"
 #include "qdisc.h"
 #include "record.h"
+#include "subscribers/sync.h"
 
 #define DOWNLOAD_PARTS	(PART_DOWNLOAD | PART_IFB | PART_CLSACT)
 
@@ -154,6 +155,34 @@ static bool can_change_roots(const struct link *link, const struct device *dev,
 		can_change_root(&ifb, &conf->setting[DOWNLOAD], record->parts & PART_DOWNLOAD));
 }
 
+/* Calls @act for each device that @conf shapes, and that is there. */
+static bool for_shaped(const struct link *link, const struct device *dev, const struct conf *conf,
+		       bool (*act)(const struct device *dev, const struct conf *conf,
+				   enum direction way))
+{
+	struct device ifb = device_by_name(link->ifb);
+
+	return (!conf->setting[UPLOAD].line || act(dev, conf, UPLOAD)) &&
+	       (!conf->setting[DOWNLOAD].line || !ifb.is_ifb || act(&ifb, conf, DOWNLOAD));
+}
+
+static bool can_set_groups(const struct device *dev, const struct conf *conf, enum direction way)
+{
+	return !conf->roster.count || !keeps_root(dev, &conf->setting[way]) ||
+	       can_sync_groups(dev, &conf->roster);
+}
+
+static bool set_groups(const struct device *dev, const struct conf *conf, enum direction way)
+{
+	return sync_groups(dev, &conf->roster, conf_way(conf, way));
+}
+
+/* The kernel refuses `fifo` while there are groups, so then they must go first. */
+static bool make_way_for_fifo(const struct device *dev, const struct conf *conf, enum direction way)
+{
+	return conf->setting[way].cfg.flows || set_groups(dev, conf, way);
+}
+
 /* What applying @conf will make or take over. */
 static unsigned int parts_to_make(const struct link *link, const struct device *dev,
 				  const struct conf *conf)
@@ -243,7 +272,9 @@ bool link_apply(const struct link *link, const struct conf *conf)
 	}
 	record = own_parts(link, &dev);
 	if (!can_change_roots(link, &dev, &record, conf) ||
-	    (down->line && !can_shape_download(link, &dev, &record, down)))
+	    (down->line && !can_shape_download(link, &dev, &record, down)) ||
+	    !for_shaped(link, &dev, conf, can_set_groups) ||
+	    !for_shaped(link, &dev, conf, make_way_for_fifo))
 		return false;
 	warn_of_bypasses(&dev, conf);
 
@@ -269,7 +300,7 @@ bool link_apply(const struct link *link, const struct conf *conf)
 			  (up->line ? 0 : PART_UPLOAD) | (down->line ? 0 : DOWNLOAD_PARTS)))
 		return false;
 	report_leftovers(link, &dev, record.parts);
-	return true;
+	return for_shaped(link, &dev, conf, set_groups);
 }
 
 bool link_remove(const struct link *link)

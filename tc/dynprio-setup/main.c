@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/prefix.h"
+#include "common/printable.h"
 #include "common/understood.h"
 #include "link.h"
 #include "version.h"
@@ -14,6 +16,7 @@
 
 static const char usage[] =
 	"Usage: dynprio-setup check DEV [FILE]    print what the file sets, or its faults\n"
+	"       dynprio-setup plans DEV [FILE]    print its nodes and subscribers\n"
 	"       dynprio-setup apply DEV [FILE]    shape DEV as the file says\n"
 	"       dynprio-setup remove DEV          take away what apply made\n"
 	"FILE is " CONF_DIR "/DEV.conf unless given. See dynprio-setup(8).\n"
@@ -42,7 +45,32 @@ static bool print(const struct link *link, const struct conf *conf)
 		dynprio_print_understood(stderr, &setting->cfg);
 		fputc('\n', stderr);
 	}
+	if (conf->value[KEY_SUBSCRIBERS].line || conf->value[KEY_NETWORK].line)
+		fprintf(stderr, "%u subscribers, in %u nodes\n", conf->roster.count - conf->roster.nodes,
+			conf->roster.nodes);
 	return true;
+}
+
+/* One line each, with tabs between: what it is, name, parent, rates in bit/s, and addresses. */
+static bool print_plans(const struct link *link, const struct conf *conf)
+{
+	const struct roster *roster = &conf->roster;
+	u32 i, n;
+
+	for (i = 0; i < roster->count; i++) {
+		const struct roster_group *group = &roster->group[i];
+
+		printf("%s\t%s\t%s", group->is_node ? "node" : "subscriber", printable(group->name).s,
+		       group->parent < 0 ? "-" : printable(roster->group[group->parent].name).s);
+		for (n = 0; n < SUBSCRIBER_WAYS; n++)
+			printf("\t%llu\t%llu", 8 * group->rate[n], 8 * group->ceil[n]);
+		for (n = 0; n < group->prefixes; n++)
+			printf("%c%s", n ? ' ' : '\t',
+			       dynprio_prefix_text(group->prefix[n].address,
+						   group->prefix[n].prefix_len).s);
+		putchar('\n');
+	}
+	return !fflush(stdout);
 }
 
 static bool with_conf(const struct link *link, const char *path,
@@ -59,7 +87,7 @@ static bool with_conf(const struct link *link, const char *path,
 		conf_warn(path, &conf);
 		done = act(link, &conf);
 	}
-	free(conf.text);
+	conf_free(&conf);
 	return done;
 }
 
@@ -67,6 +95,7 @@ int main(int argc, char **argv)
 {
 	const char *command = argc > 1 ? argv[1] : "";
 	bool check = !strcmp(command, "check"), apply = !strcmp(command, "apply");
+	bool plans = !strcmp(command, "plans");
 	const char *ifb = NULL;
 	struct link link;
 
@@ -79,7 +108,7 @@ int main(int argc, char **argv)
 		argv += 2;
 		argc -= 2;
 	}
-	if (check || apply ? argc != 3 && argc != 4 : strcmp(command, "remove") || argc != 3) {
+	if (check || apply || plans ? argc != 3 && argc != 4 : strcmp(command, "remove") || argc != 3) {
 		fputs(usage, stderr);
 		return EXIT_USAGE;
 	}
@@ -89,6 +118,8 @@ int main(int argc, char **argv)
 	if (ifb && (!is_device_name(ifb) || strchr(ifb, '%') || !strcmp(ifb, argv[2])))
 		errx(EXIT_USAGE, "\"%s\" cannot be the name of %s's ifb", ifb, argv[2]);
 	link_init(&link, argv[2], ifb);
+	if (plans)
+		return !with_conf(&link, argv[3], print_plans);
 	if (check || apply)
 		return !with_conf(&link, argv[3], check ? print : link_apply);
 	return !link_remove(&link);

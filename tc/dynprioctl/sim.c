@@ -3,8 +3,7 @@
 #include <stdlib.h>
 
 #include "cli.h"
-#include "core/dequeue.h"
-#include "core/enqueue.h"
+#include "core/grouped.h"
 #include "sim.h"
 
 #define BLOCK_PACKETS	1024
@@ -68,18 +67,27 @@ static const struct dynprio_packet_ops packet_ops = {
 	.find_tcp	= packet_tcp,
 };
 
+static void *allocate(size_t size)
+{
+	return cli_alloc(1, size);
+}
+
+static void release(const void *memory)
+{
+	free((void *)memory);
+}
+
+static const struct dynprio_allocator allocator = { .alloc = allocate, .free = release };
+
 struct sim *sim_new(const struct dynprio_config *cfg, sim_callback *callback, void *context)
 {
 	struct sim *sim = cli_alloc(1, sizeof(*sim));
-	size_t size = dynprio_table_size(cfg), align = __alignof__(struct dynprio_table);
-	char *table = NULL;
+	size_t size = dynprio_table_size(cfg);
 
-	if (size) {
-		sim->table_memory = cli_alloc(1, size + align);
-		table = sim->table_memory + -(size_t)sim->table_memory % align;
-	}
+	sim->sched.allocator = &allocator;
 	dynprio_sched_attach(&sim->sched, cfg,
-			     cli_alloc(cfg->classes, sizeof(struct dynprio_class)), (void *)table);
+			     cli_alloc(cfg->classes, sizeof(struct dynprio_class)),
+			     size ? cli_alloc(1, size) : NULL);
 	dynprio_sched_configure(&sim->sched, cfg, dynprio_wire_len(cfg, ETH_FRAME_LEN, ETH_HLEN),
 				0);
 	sim->callback = callback;
@@ -92,19 +100,23 @@ void sim_without_signals(struct sim *sim)
 	u32 i;
 
 	for (i = 0; sim->sched.table && i < sim->sched.cfg.classes; i++)
-		sim->sched.classes[i].hosts->target_ns = U64_MAX;
+		sim->sched.classes[i].queue->target_ns = U64_MAX;
 	sim->sched.l4s_mask = 0;
 }
 
 void sim_free(struct sim *sim)
 {
+	u32 i;
+
+	for (i = 0; sim->sched.table && i < DYNPRIO_SEGMENTS; i++)
+		dynprio_table_free_segment(sim->sched.table, i);
 	while (sim->blocks) {
 		struct sim_block *block = sim->blocks;
 
 		sim->blocks = block->next;
 		free(block);
 	}
-	free(sim->table_memory);
+	free(sim->sched.table);
 	free(sim->sched.classes);
 	free(sim);
 }
@@ -149,14 +161,17 @@ void sim_enqueue(struct sim *sim, const struct sim_arrival *packet)
 		.time_ns = packet->time_ns,
 		.len = packet->len,
 		/* Callers number their flows, and the core wants the high bits mixed. */
-		.hash = packet->hash * 0x9e3779b1,
+		.id.hash = packet->hash * 0x9e3779b1,
 		.ecn = packet->ecn,
 	};
 	struct dynprio_overflow overflow;
 	struct dynprio_node *node;
 
 	sim->now = packet->time_ns;
-	overflow = dynprio_sched_enqueue(&sim->sched, &packet_ops, &arrival, 0);
+	if (unlikely(sim->sched.grouped))
+		overflow = dynprio_grouped_enqueue(&sim->sched, &packet_ops, &arrival, 0);
+	else
+		overflow = dynprio_sched_enqueue(&sim->sched, &packet_ops, &arrival, 0);
 	if (overflow.refused)
 		leave(sim, arrival.node, DYNPRIO_DROP_OVERLIMIT);
 	while ((node = overflow.evicted)) {
@@ -165,13 +180,24 @@ void sim_enqueue(struct sim *sim, const struct sim_arrival *packet)
 	}
 }
 
+/* Whether a packet waits for nothing but the link. */
+static bool is_ready(struct sim *sim)
+{
+	if (likely(!sim->sched.grouped))
+		return sim->sched.backlogged;
+	dynprio_tree_release(&sim->sched, sim->now);
+	return dynprio_tree_is_ready(&sim->sched);
+}
+
 u32 sim_dequeue(struct sim *sim, u64 now)
 {
 	struct dynprio_departure dep = { .time_ns = now };
 
 	sim->now = now;
-	while (sim->sched.backlogged) {
+	while (is_ready(sim)) {
 		enum dynprio_verdict verdict =
+			unlikely(sim->sched.grouped) ?
+			dynprio_grouped_dequeue(&sim->sched, &packet_ops, &dep) :
 			dynprio_sched_dequeue(&sim->sched, &packet_ops, ~0UL, &dep);
 		u32 len;
 
@@ -192,13 +218,18 @@ void sim_run(struct sim *sim, u64 until_ns)
 {
 	struct dynprio_sched *sched = &sim->sched;
 
-	while (sched->backlogged) {
-		if (dynprio_shaper_open(&sched->shaper, sim->now))
+	while (sched->packets) {
+		if (!is_ready(sim)) {
+			if (dynprio_tree_next_ns(sched) > until_ns)
+				break;
+			sim->now = max_t(u64, sim->now, dynprio_tree_next_ns(sched));
+		} else if (dynprio_shaper_open(&sched->shaper, sim->now)) {
 			sim_dequeue(sim, sim->now);
-		else if (sched->shaper.next_ns <= until_ns)
+		} else if (sched->shaper.next_ns <= until_ns) {
 			sim_dequeue(sim, sched->shaper.next_ns);
-		else
+		} else {
 			break;
+		}
 	}
 }
 

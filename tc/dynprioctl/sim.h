@@ -33,7 +33,6 @@ struct sim {
 	void *context;
 	struct dynprio_node *spare;
 	struct sim_block *blocks;
-	char *table_memory;
 };
 
 /* The clock starts at 0. @callback may be NULL. */

@@ -15,18 +15,25 @@
 
 struct answer {
 	struct dump dump;
+	size_t room;		/* for the dump */
 	char words[256];	/* the extended ack's message; empty if there is none */
 };
 
 static int keep_message(const struct nlmsghdr *nlh, void *data)
 {
-	struct dump *dump = &((struct answer *)data)->dump;
-	char *messages = realloc(dump->messages, dump->len + MNL_ALIGN(nlh->nlmsg_len));
+	struct answer *answer = data;
+	struct dump *dump = &answer->dump;
+	size_t len = dump->len + MNL_ALIGN(nlh->nlmsg_len);
 
-	if (!messages)
-		return MNL_CB_ERROR;
-	memcpy(messages + dump->len, nlh, nlh->nlmsg_len);
-	dump->messages = messages;
+	if (len > answer->room) {
+		char *messages = realloc(dump->messages, 2 * len);
+
+		if (!messages)
+			return MNL_CB_ERROR;
+		dump->messages = messages;
+		answer->room = 2 * len;
+	}
+	memcpy(dump->messages + dump->len, nlh, nlh->nlmsg_len);
 	dump->len += MNL_ALIGN(nlh->nlmsg_len);
 	return MNL_CB_OK;
 }

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The entry points that tc calls. */
+#include <linux/pkt_sched.h>
+
 #include "common/encode.h"
 #include "common/format.h"
 #include "common/text.h"
@@ -49,6 +51,31 @@ static int parse_qdisc(const struct qdisc_util *qu, int argc, char **argv,
 	return 0;
 }
 
+/* A dynprio_mq's queues have such numbers too, but take no words of their own. */
+static bool names_group(const struct nlmsghdr *msg, int argc, char **argv)
+{
+	const struct tcmsg *tcm = NLMSG_DATA(msg);
+
+	return TC_H_MIN(tcm->tcm_handle) >= DYNPRIO_FIRST_GROUP &&
+	       (!argc || !strcmp(*argv, "weight") || !dynprio_is_class_word(*argv));
+}
+
+static int parse_group(int argc, char **argv, struct nlmsghdr *msg)
+{
+	struct tc_dynprio_prefix room[DYNPRIO_TYPED_PREFIXES];
+	struct dynprio_group_options group;
+	struct dynprio_error error;
+	struct rtattr *nest;
+
+	if (!dynprio_parse_group(argc, argv, &group, room, &error))
+		return refuse(&error);
+	nest = addattr_nest(msg, DYNPRIO_MESSAGE_ROOM, TCA_OPTIONS | NLA_F_NESTED);
+	if (!dynprio_encode_group(msg, &group, put_attr))
+		return -1;
+	addattr_nest_end(msg, nest);
+	return 0;
+}
+
 static int parse_class(const struct qdisc_util *qu, int argc, char **argv,
 		       struct nlmsghdr *msg, const char *dev)
 {
@@ -59,6 +86,8 @@ static int parse_class(const struct qdisc_util *qu, int argc, char **argv,
 
 	if (wants_help(argc, argv, dynprio_print_class_usage))
 		return -1;
+	if (names_group(msg, argc, argv))
+		return parse_group(argc, argv, msg);
 	if (!dynprio_parse_class(argc, argv, &req, &error))
 		return refuse(&error);
 
@@ -86,10 +115,18 @@ static int print_qdisc_options(const struct qdisc_util *qu, FILE *out, struct rt
 
 static int print_class_options(const struct qdisc_util *qu, FILE *out, struct rtattr *opt)
 {
+	struct dynprio_group_options group;
 	struct dynprio_class_request req;
 
 	if (!opt)
 		return 0;
+	if (dynprio_read_group(RTA_DATA(opt), RTA_PAYLOAD(opt), &group)) {
+		if (is_json_context())
+			json_group_options(&group);
+		else
+			dynprio_print_group(out, &group);
+		return 0;
+	}
 	dynprio_read_class_options(RTA_DATA(opt), RTA_PAYLOAD(opt), &req);
 	if (is_json_context())
 		json_class_options(&req);

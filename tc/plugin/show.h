@@ -7,6 +7,7 @@
 
 void json_options(const struct dynprio_request *req);
 void json_class_options(const struct dynprio_class_request *req);
+void json_group_options(const struct dynprio_group_options *group);
 void json_stats(const struct dynprio_stats *stats);
 
 #endif

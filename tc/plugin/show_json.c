@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A key always has the same type, and a number is in the unit that its key names. */
 #include "common/prefix.h"
+#include "common/printable.h"
 #include "common/words.h"
 #include "show.h"
 #include "tc.h"
@@ -30,11 +31,27 @@ static void put_word(const char *key, const char *word)
 	jsonw_printf(get_json_writer(), "\"%s\"", word);
 }
 
-static void put_host_rule(const struct tc_dynprio_host_rule *rule)
+/* Any bytes. */
+static void put_text(const char *key, const char *text)
+{
+	struct printable safe = printable(text);
+	char escaped[2 * sizeof(safe.s)], *to = escaped;
+	const char *c;
+
+	for (c = safe.s; *c; c++) {
+		if (*c == '"' || *c == '\\')
+			*to++ = '\\';
+		*to++ = *c;
+	}
+	*to = '\0';
+	put_word(key, escaped);
+}
+
+static void put_host_rule(const struct tc_dynprio_host_rule *rule, int id)
 {
 	jsonw_start_object(get_json_writer());
 	put_word("prefix", dynprio_prefix_text(rule->address, rule->prefix_len).s);
-	put_number("weight", rule->weight, UNIT_DECIMAL);
+	put_number(id == TCA_DYNPRIO_HOST_CEILS ? "ceil" : "weight", rule->weight, dynprio_syntax[id].unit);
 	jsonw_end_object(get_json_writer());
 }
 
@@ -48,8 +65,8 @@ static void put_array(const struct dynprio_request *req, int id)
 	for (i = 0; i < req->count[id]; i++) {
 		s64 value = dynprio_option_element(req, id, i);
 
-		if (id == TCA_DYNPRIO_HOST_RULES) {
-			put_host_rule(&req->values.host_rule[i]);
+		if (dynprio_options[id].kind == DYNPRIO_RULES) {
+			put_host_rule(&dynprio_rules(&req->values, id)[i], id);
 		} else if (id != TCA_DYNPRIO_DSCP) {
 			put_value(value, dynprio_syntax[id].unit);
 		} else if (value) {
@@ -132,6 +149,37 @@ void json_class_options(const struct dynprio_class_request *req)
 	}
 }
 
+void json_group_options(const struct dynprio_group_options *group)
+{
+	struct json_writer *json = get_json_writer();
+	u32 i;
+
+	put_text("name", group->name);
+	put_number("rate", group->rate, UNIT_RATE);
+	put_number("ceil", group->ceil, UNIT_RATE);
+	put_number("weight", group->weight, UNIT_DECIMAL);
+	jsonw_name(json, "addresses");
+	jsonw_start_array(json);
+	for (i = 0; i < group->prefixes; i++)
+		jsonw_printf(json, "\"%s\"",
+			     dynprio_prefix_text(group->prefix[i].address,
+						 group->prefix[i].prefix_len).s);
+	jsonw_end_array(json);
+}
+
+static void put_group(const struct tc_dynprio_group_stats *group)
+{
+	put_number("sent_packets", group->sent_packets, UNIT_COUNT);
+	put_number("sent_bytes", group->sent_bytes, UNIT_COUNT);
+	put_number("drops", group->drops, UNIT_COUNT);
+	put_number("marks", group->marks, UNIT_COUNT);
+	put_number("backlog_packets", group->backlog_packets, UNIT_COUNT);
+	put_number("backlog_bytes", group->backlog_bytes, UNIT_COUNT);
+	put_number("flows", group->flows, UNIT_COUNT);
+	put_number("mean_delay_us", group->mean_delay_us, UNIT_COUNT);
+	put_number("recent_max_delay_us", group->recent_max_delay_us, UNIT_COUNT);
+}
+
 static void put_class(const struct tc_dynprio_class_stats *class, bool ratios)
 {
 	struct json_writer *json = get_json_writer();
@@ -162,6 +210,7 @@ static void put_hosts(const struct dynprio_stats *stats)
 		jsonw_start_object(json);
 		put_word("address", dynprio_prefix_text(host->address, host->prefix_len).s);
 		put_number("rate", host->rate, UNIT_COUNT);
+		put_number("sent_bytes", host->sent_bytes, UNIT_COUNT);
 		put_number("flows", host->flows, UNIT_COUNT);
 		put_number("backlog_bytes", host->backlog_bytes, UNIT_COUNT);
 		jsonw_end_object(json);
@@ -179,7 +228,10 @@ void json_stats(const struct dynprio_stats *stats)
 	if (!stats->has_qdisc) {
 		jsonw_name(json, "dynprio");
 		jsonw_start_object(json);
-		put_class(stats->class, has_ratios(stats));
+		if (stats->is_group)
+			put_group(&stats->group);
+		else
+			put_class(stats->class, has_ratios(stats));
 		if (stats->hosts)
 			put_hosts(stats);
 		jsonw_end_object(json);
@@ -194,6 +246,7 @@ void json_stats(const struct dynprio_stats *stats)
 	put_number("interval_us", qdisc->interval_us, UNIT_COUNT);
 	put_number("overlimit_drops", qdisc->overlimit_drops, UNIT_COUNT);
 	put_number("max_len", qdisc->max_len, UNIT_COUNT);
+	put_number("table_memory", qdisc->table_memory, UNIT_COUNT);
 	if (stats->mq.queues) {
 		put_number("queues", stats->mq.queues, UNIT_COUNT);
 		put_number("clock_writes", stats->mq.clock_writes, UNIT_COUNT);

@@ -6,9 +6,9 @@ _dynprio_setup() {
 
 	[[ $place -lt 3 || ${COMP_WORDS[2]} != --ifb ]] || place=$((place == 3 ? 0 : place - 2))
 	case $place/${COMP_WORDS[1]} in
-	1/*) words="check apply remove --help --version" ;;
+	1/*) words="check apply plans remove --help --version" ;;
 	2/*) words="--ifb ${devices[*]##*/}" ;;
-	3/check | 3/apply) compopt -o default ;;
+	3/check | 3/apply | 3/plans) compopt -o default ;;
 	esac
 	mapfile -t COMPREPLY < <(compgen -W "$words" -- "$2")
 }

@@ -11,6 +11,7 @@ static void add_host(struct busiest *busiest, const struct tc_dynprio_host_stats
 		if (memcmp(sum->address, host->address, sizeof(host->address)))
 			continue;
 		sum->rate += host->rate;
+		sum->sent_bytes += host->sent_bytes;
 		sum->flows += host->flows;
 		sum->backlog_bytes += host->backlog_bytes;
 		return;
@@ -35,6 +36,15 @@ void busiest_hosts(const struct live_qdisc *qdisc, struct busiest *busiest)
 		for (i = 0; i < qdisc->hosts[class]; i++)
 			add_host(busiest, &qdisc->host[class][i]);
 	qsort(busiest->host, busiest->count, sizeof(*busiest->host), by_rate);
+}
+
+void busiest_of_class(const struct live_qdisc *qdisc, u32 class, struct busiest *busiest)
+{
+	u32 i;
+
+	busiest->count = 0;
+	for (i = 0; i < qdisc->hosts[class]; i++)
+		add_host(busiest, &qdisc->host[class][i]);
 }
 
 const char *busiest_obstacle(const struct live_qdisc *qdisc)

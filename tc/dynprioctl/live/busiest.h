@@ -13,6 +13,9 @@ struct busiest {
 /* Each host once, with its sums over the classes that list it; the highest rate first. */
 void busiest_hosts(const struct live_qdisc *qdisc, struct busiest *busiest);
 
+/* Those of one class, in no order. A host that is in two groups is listed once. */
+void busiest_of_class(const struct live_qdisc *qdisc, u32 class, struct busiest *busiest);
+
 /* Why @qdisc can report no hosts, and what to change; NULL if it can. */
 const char *busiest_obstacle(const struct live_qdisc *qdisc);
 

@@ -2,7 +2,7 @@
 #include <errno.h>
 
 #include "device.h"
-#include "dynprioctl/printable.h"
+#include "common/printable.h"
 
 const char *live_device_argument(const struct cli_args *args)
 {

@@ -7,9 +7,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "busiest.h"
+#include "common/prefix.h"
 #include "core/delay.h"
 #include "device.h"
-#include "dynprioctl/printable.h"
+#include "common/printable.h"
 
 /*
  * Two of the module's buckets make one, which spares a router's monitoring
@@ -49,6 +51,8 @@ static const struct metric qdisc_metrics[] = {
 	  QDISC(stats.qdisc.threshold), 1, ALWAYS },
 	{ "memory_used_bytes", "Kernel memory that waiting packets take up.",
 	  QDISC(stats.qdisc.memory_used), 1, ALWAYS },
+	{ "table_memory_bytes", "Kernel memory by which the table of flows and hosts has grown.",
+	  QDISC(stats.qdisc.table_memory), 1, ALWAYS },
 	{ "memory_limit_bytes", "The memlimit in force.",
 	  QDISC(stats.qdisc.memory_limit), 1, ALWAYS },
 	{ "overlimit_drops_total", "Packets dropped at the limit or the memlimit.",
@@ -67,7 +71,7 @@ static const struct metric class_metrics[] = {
 	{ "backlog_packets", "Packets waiting.", CLASS(backlog_packets), 1, ALWAYS },
 	{ "backlog_bytes", "Bytes waiting, as charged.", CLASS(backlog_bytes), 1, ALWAYS },
 	{ "ack_drops_total", "Of the drops, those by the ACK filter.", CLASS(ack_drops), 1, ALWAYS },
-	{ "flows", "Flows that are taking turns.", CLASS(flows), 1, ALWAYS },
+	{ "flows", "Flows that have packets waiting.", CLASS(flows), 1, ALWAYS },
 	{ "bulk_flows", "Of the flows, those that count as bulk.", CLASS(bulk_flows), 1, ALWAYS },
 	{ "target_seconds", "The wait at which a flow is told to slow down; 0 if it never is.",
 	  CLASS(target_us), USEC_PER_SEC, ALWAYS },
@@ -75,6 +79,27 @@ static const struct metric class_metrics[] = {
 	  CLASS(slope), DYNPRIO_ONE, WITH_RATIOS },
 	{ "achieved_ratio", "Under ratios, the mean wait on their scale; 0 if not yet known.",
 	  CLASS(ratio), DYNPRIO_ONE, WITH_RATIOS },
+	{}
+};
+
+#define GROUP(member)		MEMBER(struct live_group, member)
+
+static const struct metric group_metrics[] = {
+	{ "group_sent_packets_total", "Packets that a group and those inside it have sent.",
+	  GROUP(stats.sent_packets), 1, ALWAYS },
+	{ "group_sent_bytes_total", "Their bytes, without overhead.", GROUP(stats.sent_bytes), 1, ALWAYS },
+	{ "group_drops_total", "Their packets that were dropped.", GROUP(stats.drops), 1, ALWAYS },
+	{ "group_marks_total", "Their packets that were marked.", GROUP(stats.marks), 1, ALWAYS },
+	{ "group_wait_seconds_total", "The sum of their sent packets' waits.",
+	  GROUP(stats.delay_sum_us), USEC_PER_SEC, ALWAYS },
+	{ "group_recent_max_wait_seconds", "Their longest wait in the last second or two.",
+	  GROUP(stats.recent_max_delay_us), USEC_PER_SEC, ALWAYS },
+	{ "group_backlog_bytes", "Their bytes waiting, as charged.", GROUP(stats.backlog_bytes), 1, ALWAYS },
+	{ "group_flows", "Their flows that have packets waiting.", GROUP(stats.flows), 1, ALWAYS },
+	{ "group_rate_bytes_per_second", "A group's assured rate; 0 if it has none.",
+	  GROUP(options.rate), 1, ALWAYS },
+	{ "group_ceil_bytes_per_second", "A group's ceiling; 0 if it has none.",
+	  GROUP(options.ceil), 1, ALWAYS },
 	{}
 };
 
@@ -86,16 +111,22 @@ static void put_family(FILE *out, const char *name, const char *type, const char
 	fprintf(out, "# HELP dynprio_%s %s\n# TYPE dynprio_%s %s\n", name, help, name, type);
 }
 
-/* Leaves the labels open. */
-static void put_device_series(FILE *out, const char *name, const char *dev)
+static void put_label_value(FILE *out, const char *value)
 {
-	struct printable text = printable(dev);
+	struct printable text = printable(value);
 	const char *c;
 
-	fprintf(out, "dynprio_%s{device=\"", name);
+	fputc('"', out);
 	for (c = text.s; *c; c++)
 		fprintf(out, "%s%c", *c == '"' || *c == '\\' ? "\\" : "", *c);
 	fputc('"', out);
+}
+
+/* Leaves the labels open. */
+static void put_device_series(FILE *out, const char *name, const char *dev)
+{
+	fprintf(out, "dynprio_%s{device=", name);
+	put_label_value(out, dev);
 }
 
 /* Likewise. Under mq, only the parent tells two qdiscs apart. */
@@ -114,6 +145,11 @@ static void put_value(FILE *out, u64 value, u32 per_unit)
 		fprintf(out, "} %llu\n", value);
 	else
 		fprintf(out, "} %.15g\n", (double)value / per_unit);
+}
+
+static const char *type_of(const struct metric *metric)
+{
+	return strstr(metric->name, "_total") ? "counter" : "gauge";
 }
 
 static bool applies(const struct metric *metric, const struct dynprio_request *options)
@@ -141,8 +177,7 @@ static void put_metric(FILE *out, const struct metric *metric, const struct live
 		if (!applies(metric, &qdisc->options))
 			continue;
 		if (!introduced)
-			put_family(out, metric->name,
-				   strstr(metric->name, "_total") ? "counter" : "gauge", metric->help);
+			put_family(out, metric->name, type_of(metric), metric->help);
 		introduced = true;
 
 		for (i = 0; i < (by_class ? qdisc->stats.classes : 1); i++) {
@@ -151,6 +186,55 @@ static void put_metric(FILE *out, const struct metric *metric, const struct live
 
 			put_series(out, metric->name, qdisc, by_class ? i + 1 : 0);
 			put_value(out, read_member(member, metric->size), metric->per_unit);
+		}
+	}
+}
+
+static void put_group_metric(FILE *out, const struct metric *metric, const struct live_list *list)
+{
+	const struct live_qdisc *qdisc;
+	bool introduced = false;
+	size_t i;
+
+	for_each_qdisc(qdisc, list) {
+		for (i = 0; i < qdisc->group_count; i++, introduced = true) {
+			const struct live_group *group = &qdisc->groups[i];
+
+			if (!introduced)
+				put_family(out, metric->name, type_of(metric), metric->help);
+			put_series(out, metric->name, qdisc, 0);
+			fprintf(out, ",group=\"%s\",name=", live_id_text(group->id).s);
+			put_label_value(out, group->options.name);
+			put_value(out,
+				  read_member((const char *)group + metric->offset, metric->size),
+				  metric->per_unit);
+		}
+	}
+}
+
+static void put_hosts(FILE *out, const struct live_list *list)
+{
+	static const char name[] = "host_sent_bytes_total";
+	const struct live_qdisc *qdisc;
+	bool introduced = false;
+	u32 class, i;
+
+	for_each_qdisc(qdisc, list) {
+		for (class = 0; class < qdisc->stats.classes; class++) {
+			struct busiest busiest;
+
+			busiest_of_class(qdisc, class, &busiest);
+			for (i = 0; i < busiest.count; i++, introduced = true) {
+				const struct tc_dynprio_host_stats *host = &busiest.host[i];
+
+				if (!introduced)
+					put_family(out, name, "counter",
+						   "Bytes that one of a class's busiest hosts has sent.");
+				put_series(out, name, qdisc, class + 1);
+				fprintf(out, ",host=\"%s\"",
+					dynprio_prefix_text(host->address, host->prefix_len).s);
+				put_value(out, host->sent_bytes, 1);
+			}
 		}
 	}
 }
@@ -197,6 +281,9 @@ static void put_all(FILE *out, const char *dev, const struct live_list *list)
 		put_metric(out, metric, list, false);
 	for (metric = class_metrics; metric->name; metric++)
 		put_metric(out, metric, list, true);
+	for (metric = group_metrics; metric->name; metric++)
+		put_group_metric(out, metric, list);
+	put_hosts(out, list);
 
 	if (list->count)
 		put_family(out, "wait_seconds", "histogram", "How long sent packets waited.");

@@ -121,6 +121,31 @@ static void add_class(struct live_qdisc *qdisc, u32 class, const struct message 
 	memcpy(qdisc->host[class], stats.host, sizeof(stats.host));
 }
 
+static int add_group(struct live_qdisc *qdisc, const struct message *msg)
+{
+	struct live_group group = { .id = msg->tcm->tcm_handle, .parent = msg->tcm->tcm_parent };
+	struct dynprio_stats stats;
+
+	if (!dynprio_read_group(mnl_attr_get_payload(msg->options),
+				mnl_attr_get_payload_len(msg->options), &group.options))
+		return 0;
+	group.options.prefixes = 0;
+	read_own_stats(msg, &stats);
+	group.stats = stats.group;
+
+	/* The room doubles whenever the count is a power of two. */
+	if (!(qdisc->group_count & (qdisc->group_count - 1))) {
+		void *more = reallocarray(qdisc->groups, 2 * qdisc->group_count ?: 1,
+					  sizeof(group));
+
+		if (!more)
+			return -ENOMEM;
+		qdisc->groups = more;
+	}
+	qdisc->groups[qdisc->group_count++] = group;
+	return 0;
+}
+
 /*
  * For the qdiscs of one device, from @qdisc to @end. Gives -EINTR if they have changed.
  *
@@ -129,6 +154,7 @@ static void add_class(struct live_qdisc *qdisc, u32 class, const struct message 
  */
 static int read_device_classes(struct live_qdisc *qdisc, const struct live_qdisc *end)
 {
+	const struct live_qdisc *first = qdisc;
 	const struct nlmsghdr *nlh;
 	struct message msg;
 	struct dump dump;
@@ -137,10 +163,15 @@ static int read_device_classes(struct live_qdisc *qdisc, const struct live_qdisc
 
 	err = -netlink_dump_tc(RTM_GETTCLASS, qdisc->ifindex, 0, &dump);
 	dump_for_each(nlh, dump) {
-		/* A dynprio_mq's classes are the totals of its queues. */
-		if (!read_message(nlh, &msg) ||
-		    TC_H_MIN(msg.tcm->tcm_handle) >= DYNPRIO_FIRST_QUEUE)
+		if (!read_message(nlh, &msg))
 			continue;
+		/* Groups follow their qdisc's classes, and so do queues. */
+		if (TC_H_MIN(msg.tcm->tcm_handle) >= DYNPRIO_FIRST_GROUP) {
+			if (!err && qdisc != first &&
+			    qdisc[-1].handle == TC_H_MAJ(msg.tcm->tcm_handle))
+				err = add_group(qdisc - 1, &msg);
+			continue;
+		}
 		if (qdisc == end || msg.tcm->tcm_handle != (qdisc->handle | (class + 1))) {
 			err = -EINTR;
 			break;
@@ -215,6 +246,8 @@ int live_query_qdiscs(const char *dev, struct live_list *list)
 
 void live_list_free(struct live_list *list)
 {
+	while (list->count)
+		free(list->qdiscs[--list->count].groups);
 	free(list->qdiscs);
 	*list = (struct live_list){};
 }

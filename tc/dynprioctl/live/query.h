@@ -17,6 +17,12 @@ struct live_generic {
 	struct gnet_stats_rate_est64 estimate;
 };
 
+struct live_group {
+	u32 id, parent;			/* as tc writes them */
+	struct dynprio_group_options options;	/* without its addresses */
+	struct tc_dynprio_group_stats stats;
+};
+
 struct live_qdisc {
 	char dev[IF_NAMESIZE];		/* any bytes but '/', ':' and space */
 	int ifindex;
@@ -30,6 +36,8 @@ struct live_qdisc {
 	u64 histogram[DYNPRIO_MAX_CLASSES][DYNPRIO_BUCKETS];
 	u32 hosts[DYNPRIO_MAX_CLASSES];
 	struct tc_dynprio_host_stats host[DYNPRIO_MAX_CLASSES][DYNPRIO_TOP_HOSTS];
+	struct live_group *groups;	/* by id */
+	size_t group_count;
 };
 
 struct live_list {
@@ -48,7 +56,7 @@ struct live_id {
  */
 int live_query(const char *dev, struct live_list *list);
 
-/* The same from one dump: in the kernel's order, and with no histograms or hosts. */
+/* The same from one dump: in the kernel's order, and with no histograms, hosts or groups. */
 int live_query_qdiscs(const char *dev, struct live_list *list);
 
 void live_list_free(struct live_list *list);

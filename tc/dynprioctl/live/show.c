@@ -10,7 +10,7 @@
 #include "common/format.h"
 #include "common/text.h"
 #include "device.h"
-#include "dynprioctl/printable.h"
+#include "common/printable.h"
 
 static void end_line(void)
 {

@@ -5,13 +5,13 @@
 
 #include "busiest.h"
 #include "device.h"
-#include "dynprioctl/printable.h"
+#include "common/printable.h"
 #include "screen.h"
 #include "view.h"
 
 #define MIN_INTERVAL_US	(50 * USEC_PER_MSEC)
 
-enum { FLAG_INTERVAL, FLAG_COUNT, FLAG_HOSTS };
+enum { FLAG_INTERVAL, FLAG_COUNT, FLAG_HOSTS, FLAG_GROUPS };
 
 static const struct cli_flag flags[] = {
 	[FLAG_INTERVAL] = { "--interval", "TIME", "between updates, such as 500ms (default 1s)" },
@@ -19,11 +19,12 @@ static const struct cli_flag flags[] = {
 	[FLAG_HOSTS] = { "--hosts", NULL,
 			 "show who is using the link, in place of the classes;\n"
 			 "the qdisc needs the option host-stats" },
+	[FLAG_GROUPS] = { "--groups", NULL, "show the groups, in place of the classes" },
 };
 
 struct top {
 	const char *dev;
-	bool hosts;
+	bool hosts, groups;
 	u64 interval_ns;
 	struct sample before, now;
 };
@@ -76,6 +77,8 @@ static void draw(const struct top *top)
 	if (out) {
 		if (top->hosts)
 			view_host_tables(out, &top->now);
+		else if (top->groups)
+			view_group_tables(out, &top->before, &top->now);
 		else
 			view_tables(out, &top->before, &top->now, screen_columns());
 		if (!top->now.list.count)
@@ -104,6 +107,8 @@ static void run_plain(struct top *top, u64 count)
 {
 	if (top->hosts)
 		view_plain_hosts_heading(stdout);
+	else if (top->groups)
+		view_plain_groups_heading(stdout);
 	else
 		view_plain_heading(stdout);
 	while (!fflush(stdout) && count--) {
@@ -113,6 +118,8 @@ static void run_plain(struct top *top, u64 count)
 		update(top);
 		if (top->hosts)
 			view_plain_hosts(stdout, &top->now);
+		else if (top->groups)
+			view_plain_groups(stdout, &top->before, &top->now);
 		else
 			view_plain(stdout, &top->before, &top->now);
 		if (!top->now.list.count) {
@@ -140,10 +147,13 @@ static int run(const struct cli_args *args)
 	struct top top = {
 		.dev = live_device_argument(args),
 		.hosts = args->value[FLAG_HOSTS],
+		.groups = args->value[FLAG_GROUPS],
 		.interval_ns = cli_number("--interval", interval, UNIT_TIME, MIN_INTERVAL_US,
 					  DYNPRIO_MAX_TIME_US) * NSEC_PER_USEC,
 	};
 
+	if (top.hosts && top.groups)
+		cli_refuse("--hosts and --groups are two views: choose one");
 	live_require(top.dev, take_sample(&top), &top.now.list);
 	if (top.hosts)
 		require_hosts(&top.now.list);
@@ -159,7 +169,7 @@ static int run(const struct cli_args *args)
 const struct cli_command top_command = {
 	.name = "top",
 	.summary = "watch the running qdiscs",
-	.usage = "Usage: dynprioctl top [DEV] [--hosts] [--interval TIME] [--count N]\n\n"
+	.usage = "Usage: dynprioctl top [DEV] [--hosts | --groups] [--interval TIME] [--count N]\n\n"
 		 "Shows the utilization and threshold of the dynprio qdiscs on DEV, or on all\n"
 		 "devices, and each class's rate, backlog, drops, late packets and recent waits.\n"
 		 "It needs no root. When its output is not a terminal, it prints plain lines.\n",

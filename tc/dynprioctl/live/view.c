@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <math.h>
+#include <stdlib.h>
 
 #include "busiest.h"
 #include "common/prefix.h"
 #include "common/units.h"
-#include "dynprioctl/printable.h"
+#include "common/printable.h"
+#include "dynprioctl/cli.h"
 #include "screen.h"
 #include "view.h"
 
@@ -293,6 +295,112 @@ void view_plain_hosts(FILE *out, const struct sample *now)
 			fprintf(out, "%s %llu %u %llu\n",
 				dynprio_prefix_text(host->address, host->prefix_len).s,
 				8 * host->rate, host->flows, host->backlog_bytes);
+		}
+	}
+}
+
+/* More than anyone scrolls through. */
+#define GROUP_ROWS	200
+
+struct group_row {
+	const struct live_group *group;
+	double bits;		/* per second; -1 if that is not known yet */
+	u32 wait_us;		/* the mean since the last sample */
+};
+
+static int by_id(const void *a, const void *b)
+{
+	return ((const struct live_group *)a)->id - ((const struct live_group *)b)->id;
+}
+
+static struct group_row group_row(const struct sample *before, const struct sample *now,
+				  const struct live_qdisc *qdisc, const struct live_group *group)
+{
+	const struct live_qdisc *earlier = find(&before->list, qdisc);
+	const struct tc_dynprio_group_stats *new = &group->stats;
+	const struct live_group *old = NULL;
+
+	if (earlier && earlier->group_count)
+		old = bsearch(group, earlier->groups, earlier->group_count, sizeof(*group), by_id);
+	if (!old || new->sent_bytes < old->stats.sent_bytes)
+		return (struct group_row){ group, -1, 0 };
+	return (struct group_row){
+		group,
+		8e9 * (new->sent_bytes - old->stats.sent_bytes) /
+			(now->monotonic_ns - before->monotonic_ns),
+		(new->delay_sum_us - old->stats.delay_sum_us) /
+			(new->sent_packets - old->stats.sent_packets ?: 1),
+	};
+}
+
+static int by_bits(const void *a, const void *b)
+{
+	const struct group_row *x = a, *y = b;
+
+	return (x->bits < y->bits) - (x->bits > y->bits) ?: by_id(x->group, y->group);
+}
+
+/* The name comes last, where a long one moves no other column. */
+static void put_group_row(FILE *out, const struct group_row *row)
+{
+	const struct live_group *group = row->group;
+
+	fprintf(out, "%-9s %9s %9s %8s %5u %7s %7s  %s\n", live_id_text(group->id).s,
+		row->bits < 0 ? "-" : scaled(row->bits, 1000, "bit").s,
+		group->options.ceil ? scaled(8.0 * group->options.ceil, 1000, "bit").s : "-",
+		scaled(group->stats.drops, 1e8, "").s, group->stats.flows,
+		dynprio_delay_text(row->wait_us).s,
+		dynprio_delay_text(group->stats.recent_max_delay_us).s,
+		printable(group->options.name).s);
+}
+
+void view_group_tables(FILE *out, const struct sample *before, const struct sample *now)
+{
+	size_t i, n;
+
+	for (i = 0; i < now->list.count; i++) {
+		const struct live_qdisc *qdisc = &now->list.qdiscs[i];
+		struct group_row *rows = cli_alloc(qdisc->group_count + 1, sizeof(*rows));
+
+		for (n = 0; n < qdisc->group_count; n++)
+			rows[n] = group_row(before, now, qdisc, &qdisc->groups[n]);
+		qsort(rows, n, sizeof(*rows), by_bits);
+
+		if (i)
+			fputc('\n', out);
+		put_summary(out, qdisc);
+		fprintf(out, SCREEN_HEADING "%-9s %9s %9s %8s %5s %7s %7s  name\n", "group", "rate",
+			"ceil", "drops", "flows", "mean", "max");
+		for (n = 0; n < qdisc->group_count && n < GROUP_ROWS; n++)
+			put_group_row(out, &rows[n]);
+		free(rows);
+	}
+}
+
+void view_plain_groups_heading(FILE *out)
+{
+	fputs("time device handle parent group rate_bps ceil_bps drops marks flows backlog_bytes ", out);
+	fputs("mean_wait_us recent_max_us name\n", out);
+}
+
+void view_plain_groups(FILE *out, const struct sample *before, const struct sample *now)
+{
+	size_t i, n;
+
+	for (i = 0; i < now->list.count; i++) {
+		const struct live_qdisc *qdisc = &now->list.qdiscs[i];
+
+		for (n = 0; n < qdisc->group_count; n++) {
+			const struct live_group *group = &qdisc->groups[n];
+			struct group_row row = group_row(before, now, qdisc, group);
+
+			put_time_and_place(out, now, qdisc);
+			fprintf(out, row.bits < 0 ? "%s -" : "%s %.0f", live_id_text(group->id).s, row.bits);
+			fprintf(out, " %llu %llu %llu %u %llu %u %u %s\n", 8 * group->options.ceil,
+				group->stats.drops, group->stats.marks, group->stats.flows,
+				group->stats.backlog_bytes, row.wait_us,
+				group->stats.recent_max_delay_us,
+				*group->options.name ? printable(group->options.name).s : "-");
 		}
 	}
 }

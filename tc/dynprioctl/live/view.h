@@ -26,4 +26,9 @@ void view_host_tables(FILE *out, const struct sample *now);
 void view_plain_hosts_heading(FILE *out);
 void view_plain_hosts(FILE *out, const struct sample *now);
 
+/* Likewise of its groups. The table has the busiest first, and the plain lines have all. */
+void view_group_tables(FILE *out, const struct sample *before, const struct sample *now);
+void view_plain_groups_heading(FILE *out);
+void view_plain_groups(FILE *out, const struct sample *before, const struct sample *now);
+
 #endif

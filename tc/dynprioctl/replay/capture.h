@@ -7,7 +7,7 @@
 #ifndef DYNPRIOCTL_CAPTURE_H
 #define DYNPRIOCTL_CAPTURE_H
 
-#include "dynprioctl/printable.h"
+#include "common/printable.h"
 #include "frame.h"
 
 #define CAPTURE_MIN_MTU	576

@@ -8,7 +8,7 @@
 #include <zlib.h>
 
 #include "dynprioctl/cli.h"
-#include "dynprioctl/printable.h"
+#include "common/printable.h"
 #include "input.h"
 
 #define BUFFER_BYTES	65536

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Names of files and devices may hold any bytes. Terminals, XML and Prometheus take fewer. */
-#ifndef DYNPRIOCTL_PRINTABLE_H
-#define DYNPRIOCTL_PRINTABLE_H
+#ifndef DYNPRIO_PRINTABLE_H
+#define DYNPRIO_PRINTABLE_H
 
 struct printable {
 	char s[1024];

@@ -1,0 +1,48 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * A group's plan: what the user set, and its counters. That is all that an idle group takes.
+ * The caller owns the plans, and the queues of a dynprio_mq share them. So whatever the core
+ * writes here is atomic, and the caller tells each scheduler of a change: see group.h.
+ */
+#ifndef _DYNPRIO_PLAN_H
+#define _DYNPRIO_PLAN_H
+
+#include "base.h"
+
+enum dynprio_counter {
+	DYNPRIO_SENT_BYTES,
+	DYNPRIO_SENT_PACKETS,
+	DYNPRIO_DELAY_SUM_US,
+	DYNPRIO_DROPS,
+	DYNPRIO_MARKS,
+	DYNPRIO_COUNTERS,
+};
+
+/* Rates are in bytes a second, and 0 for none. */
+struct dynprio_terms {
+	u64 rate;
+	u64 ceil;
+	u16 weight;	/* from dynprio_weight() */
+};
+
+struct dynprio_plan {
+	struct dynprio_plan *parent;	/* NULL at the top */
+	struct dynprio_terms terms;
+	u32 serial;			/* which no other plan of the qdisc has had */
+	u16 minor;
+	atomic64_t ceil_clock;		/* when its next slot starts */
+	atomic64_t counters[DYNPRIO_COUNTERS];
+};
+
+/* Under dynprio_mq, the clocks of the hosts that have a `ceil`. Start from all zeroes. */
+#define DYNPRIO_HOST_CLOCKS	16384
+
+struct dynprio_host_clocks {
+	hsiphash_key_t key;
+	struct dynprio_host_clock {
+		atomic64_t clock;
+		atomic64_t owner;	/* the hash of its address */
+	} slot[DYNPRIO_HOST_CLOCKS];
+};
+
+#endif
