@@ -65,5 +65,5 @@ sed 's/bandwidth unlimited/unlimited/' "$TMP/printed" |
 settings cake "$TMP/retyped" >"$TMP/cake"
 is "and shows the same" "$(differences "$TMP"/{printed,cake,dynprio})" ""
 
-refuses "autorate-ingress is refused, with what to do" 'have a script set "bandwidth"' change autorate-ingress
+refuses "autorate-ingress is refused, with what to do" 'dynprio-setup follow' change autorate-ingress
 finish

@@ -65,6 +65,8 @@ function judge(dir,    line, word, scene, peer, headed, filled) {
 			printf "#\n# %s: %s (%.1f s of CPU)\n", (scene = word[2]), word[3], cpu_s(dir "/seconds")
 		} else if (word[1] == "peer") {
 			peer = word[2]
+		} else if (word[1] == "skip") {
+			verdict(1, scene ": " word[2] " # SKIP " word[3])
 		} else if (word[1] == "figure") {
 			if (!headed++)
 				printf "#   %-16s %10s %-8s %10s %-8s %10s\n", "median (worst)", "dynprio", "", peer, "", "idle"

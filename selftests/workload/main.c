@@ -29,8 +29,8 @@ static const char usage[] =
 	"       ahead=S: the kernel gets them that early, and hold_datagrams must be set up\n"
 	"  constant: evenly spaced, and not Poisson\n"
 	"It prints NAME.mbit, .jain and .least_mbit; and of transfers or datagrams .begun,\n"
-	".lost, .mean_ms, .p50_ms, .p99_ms and .max_ms. At FROM_S it writes a line to the\n"
-	"FIFO $WORKLOAD_CUE, if that has a reader.";
+	".lost, .mean_ms, .p50_ms, .p95_ms, .p99_ms and .max_ms. At FROM_S it writes a line\n"
+	"to the FIFO $WORKLOAD_CUE, if that has a reader.";
 
 double from_s, to_s;
 bool counting;
@@ -214,6 +214,7 @@ static void report(struct activity *a)
 		total_ms += a->took_ms[i];
 	printf("%s.mean_ms=%.3f\n", a->name, total_ms / a->ended);
 	printf("%s.p50_ms=%.3f\n", a->name, a->took_ms[(a->ended - 1) / 2]);
+	printf("%s.p95_ms=%.3f\n", a->name, a->took_ms[(long)ceil(0.95 * a->ended) - 1]);
 	printf("%s.p99_ms=%.3f\n", a->name, a->took_ms[(long)ceil(0.99 * a->ended) - 1]);
 	printf("%s.max_ms=%.3f\n", a->name, a->took_ms[a->ended - 1]);
 }

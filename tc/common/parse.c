@@ -358,7 +358,7 @@ static bool parse_cake_word(struct parser *p)
 	if (!strcmp(p->word, "rtt"))
 		return parse_rtt(p);
 	if (!strcmp(p->word, "autorate-ingress"))
-		return fail(p, "cake's \"%s\" is not in dynprio: it only guesses the rate from arrivals; have a script set \"bandwidth\" with tc qdisc change",
+		return fail(p, "cake's \"%s\" is not in dynprio's qdisc: put that word in the device's file, and \"dynprio-setup follow\" sets \"bandwidth\" by the line's delay",
 			    p->word);
 	/* cake ignores it too. */
 	return !strcmp(p->word, "via-ethernet") || unknown_word(p);

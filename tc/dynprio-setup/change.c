@@ -112,23 +112,34 @@ static bool put_option(struct nlmsghdr *msg, int type, const void *data, size_t 
 	return mnl_attr_put_check(msg, sizeof(struct buffer), type, size, data);
 }
 
+static const char *kind_of(bool multiqueue)
+{
+	return multiqueue ? "dynprio_mq" : "dynprio";
+}
+
+/* Returns the nest for its options. */
+static struct nlattr *put_root(struct nlmsghdr *msg, const struct device *dev, uint32_t handle,
+			       bool multiqueue)
+{
+	put_tc(msg, dev, TC_H_ROOT)->tcm_handle = handle;
+	mnl_attr_put_strz(msg, TCA_KIND, kind_of(multiqueue));
+	return mnl_attr_nest_start(msg, TCA_OPTIONS);
+}
+
 static bool set_root(const struct device *dev, uint16_t flags, uint32_t handle, bool multiqueue,
 		     const struct dynprio_request *options)
 {
-	const char *kind = multiqueue ? "dynprio_mq" : "dynprio";
 	struct buffer buf;
 	struct nlmsghdr *msg = start(&buf, RTM_NEWQDISC, flags);
-	struct nlattr *nest;
+	struct nlattr *nest = put_root(msg, dev, handle, multiqueue);
 
-	put_tc(msg, dev, TC_H_ROOT)->tcm_handle = handle;
-	mnl_attr_put_strz(msg, TCA_KIND, kind);
-	nest = mnl_attr_nest_start(msg, TCA_OPTIONS);
 	if (!dynprio_encode_options(msg, options, put_option)) {
 		warnx("the options for %s do not fit in %zu bytes", dev->name, sizeof(buf));
 		return false;
 	}
 	mnl_attr_nest_end(msg, nest);
-	return netlink_change(msg, "%s %s on %s", flags ? "set up" : "change", kind, dev->name);
+	return netlink_change(msg, "%s %s on %s", flags ? "set up" : "change", kind_of(multiqueue),
+			      dev->name);
 }
 
 bool replace_root(const struct device *dev, uint32_t handle, bool multiqueue,
@@ -140,6 +151,18 @@ bool replace_root(const struct device *dev, uint32_t handle, bool multiqueue,
 bool change_root(const struct device *dev, bool multiqueue, const struct dynprio_request *options)
 {
 	return set_root(dev, 0, 0, multiqueue, options);
+}
+
+/* Without a handle, the kernel would put a new dynprio in the place of another kind. */
+int try_rate(const struct device *dev, uint32_t handle, bool multiqueue, uint64_t bytes_per_s)
+{
+	struct buffer buf;
+	struct nlmsghdr *msg = start(&buf, RTM_NEWQDISC, 0);
+	struct nlattr *nest = put_root(msg, dev, handle, multiqueue);
+
+	mnl_attr_put_u64(msg, TCA_DYNPRIO_RATE, bytes_per_s);
+	mnl_attr_nest_end(msg, nest);
+	return netlink_try(msg);
 }
 
 bool delete_root(const struct device *dev)

@@ -23,6 +23,9 @@ bool replace_root(const struct device *dev, uint32_t handle, bool multiqueue,
 bool change_root(const struct device *dev, bool multiqueue, const struct dynprio_request *options);
 bool delete_root(const struct device *dev);
 
+/* Changes the rate of the root that has @handle. This one returns an errno, and reports nothing. */
+int try_rate(const struct device *dev, uint32_t handle, bool multiqueue, uint64_t bytes_per_s);
+
 bool add_clsact(const struct device *dev);
 bool delete_clsact(const struct device *dev);
 

@@ -5,7 +5,9 @@
 #include <stdlib.h>
 #include <strings.h>
 
+#include "common/prefix.h"
 #include "common/understood.h"
+#include "common/units.h"
 #include "conf.h"
 
 #define MAX_FILE_BYTES	65536
@@ -16,7 +18,12 @@
 
 const char *const direction_names[DIRECTIONS] = { "upload", "download" };
 
-static const char *const key_names[KEYS] = { "subscribers", "network", "faces" };
+static const char *const key_names[KEYS] = {
+	"follow-upload", "follow-download", "reflectors", "subscribers", "network", "faces",
+};
+
+/* cake's word names no limits, so it gets this factor on either side of `bandwidth`. */
+#define AUTORATE_RANGE	10
 
 struct place {
 	const char *path;
@@ -122,6 +129,10 @@ static bool read_options(const struct place *at, char *options, struct setting *
 	for (; word; word = strtok_r(NULL, SPACES, &rest)) {
 		if (!strcmp(word, "dynprio_mq"))
 			return fault(at, "\"dynprio_mq\" goes once, before the options");
+		if (!strcmp(word, "autorate-ingress")) {
+			setting->autorate = true;
+			continue;
+		}
 		if (setting->count == CONF_MAX_WORDS)
 			return fault(at, "more than %d words", CONF_MAX_WORDS);
 		setting->words[setting->count++] = word;
@@ -134,8 +145,67 @@ static bool read_options(const struct place *at, char *options, struct setting *
 	return !misfit || fault(at, "%s", misfit);
 }
 
-static bool read_value(const struct place *at, enum conf_key key, char *text, struct value *value)
+static bool read_limits(const struct place *at, const char *key, char *text,
+			struct setting *setting)
 {
+	struct dynprio_error slip;
+	char *word[3], *rest;
+	s64 rate[2];
+	u32 i;
+
+	for (i = 0; i < ARRAY_SIZE(word); i++)
+		word[i] = strtok_r(i ? NULL : text, SPACES, &rest);
+	if (!word[0] || !word[1] || word[2])
+		return fault(at, "\"%s\" needs the least and the most rate, such as \"5mbit 200mbit\"", key);
+	for (i = 0; i < ARRAY_SIZE(rate); i++) {
+		if (!dynprio_read_number(word[i], UNIT_RATE, &rate[i]) || !rate[i] ||
+		    !dynprio_option_allows(TCA_DYNPRIO_RATE, rate[i]))
+			return fault(at, "\"%s\" needs rates of 8kbit to 400gbit, not \"%.40s\"", key, word[i]);
+		if (dynprio_unit_slip(key, word[i], UNIT_RATE, &slip))
+			fault(at, "warning: %s", slip.s);
+	}
+	if (rate[0] > rate[1])
+		return fault(at, "\"%s\" needs the least rate first, and then the most", key);
+	setting->least = rate[0];
+	setting->most = rate[1];
+	return true;
+}
+
+/* A probe to any other could draw answers from many hosts, or never leave this one. */
+static bool is_unicast(const __be32 address[4])
+{
+	u32 first_byte = ntohl(address[3]) >> 24;
+	struct in6_addr ipv6;
+
+	if (dynprio_address_is_ipv4(address))
+		return first_byte && first_byte != 127 && first_byte < 224;
+	memcpy(&ipv6, address, sizeof(ipv6));
+	return !IN6_IS_ADDR_UNSPECIFIED(&ipv6) && !IN6_IS_ADDR_LOOPBACK(&ipv6) &&
+	       !IN6_IS_ADDR_MULTICAST(&ipv6);
+}
+
+static bool read_reflectors(const struct place *at, char *text, struct conf *conf)
+{
+	char *word, *rest;
+	u16 prefix_len;
+
+	for (; (word = strtok_r(text, SPACES ",", &rest)); text = NULL) {
+		__be32 *address = conf->reflector[conf->reflectors];
+
+		if (conf->reflectors == CONF_MAX_REFLECTORS)
+			return fault(at, "more than %d reflectors", CONF_MAX_REFLECTORS);
+		if (strchr(word, '/') || !dynprio_read_prefix(word, address, &prefix_len) ||
+		    !is_unicast(address))
+			return fault(at, "a reflector must be the IPv4 or IPv6 address of one other host, not \"%.60s\"",
+				     word);
+		conf->reflectors++;
+	}
+	return conf->reflectors || fault(at, "\"reflectors\" needs an address; or remove the line");
+}
+
+static bool read_value(const struct place *at, enum conf_key key, char *text, struct conf *conf)
+{
+	struct value *value = &conf->value[key];
 	size_t len;
 
 	if (value->line)
@@ -144,6 +214,10 @@ static bool read_value(const struct place *at, enum conf_key key, char *text, st
 	for (len = strlen(text); len && strchr(SPACES, text[len - 1]); len--)
 		text[len - 1] = '\0';
 	*value = (struct value){ at->line, text };
+	if (key == KEY_FOLLOW_UPLOAD || key == KEY_FOLLOW_DOWNLOAD)
+		return read_limits(at, key_names[key], text, &conf->setting[key]);
+	if (key == KEY_REFLECTORS)
+		return read_reflectors(at, text, conf);
 	if (key == KEY_FACES && strcasecmp(text, "internet") && strcasecmp(text, "subscribers"))
 		return fault(at, "\"faces\" must be internet or subscribers, not \"%.40s\"", text);
 	if (!len || strpbrk(text, "\"'`$"))
@@ -183,8 +257,8 @@ static bool read_line(const struct place *at, char *line, struct conf *conf)
 	}
 	for (key = 0; key < KEYS; key++)
 		if (!strcasecmp(line, key_names[key]))
-			return read_value(at, key, options, &conf->value[key]);
-	return fault(at, "unknown key \"%.40s\"; the keys are \"upload\", \"download\", \"subscribers\", \"network\" and \"faces\"",
+			return read_value(at, key, options, conf);
+	return fault(at, "unknown key \"%.40s\"; the keys are \"upload\", \"download\", \"follow-upload\", \"follow-download\", \"reflectors\", \"subscribers\", \"network\" and \"faces\"",
 		     line);
 }
 
@@ -218,7 +292,40 @@ static bool read_roster(const char *path, struct conf *conf)
 	return sound;
 }
 
-bool conf_read(const char *path, struct conf *conf)
+static bool settle_limits(const char *path, struct conf *conf, enum direction way)
+{
+	struct setting *setting = &conf->setting[way];
+	struct place at = { path, conf->value[way].line ?: setting->line };
+	const char *asker = setting->most ? key_names[way] : "autorate-ingress";
+	u64 rate = setting->cfg.rate;
+
+	if (!setting->most && !setting->autorate)
+		return true;
+	if (!rate)
+		return fault(&at, "\"%s\" needs a \"bandwidth\" to start from, in the line \"%s = ...\"",
+			     asker, direction_names[way]);
+	if (!setting->most) {
+		setting->least = max_t(u64, rate / AUTORATE_RANGE, DYNPRIO_MIN_RATE);
+		setting->most = min_t(u64, rate * AUTORATE_RANGE, DYNPRIO_MAX_RATE);
+	}
+	if (rate < setting->least || rate > setting->most)
+		return fault(&at, "the %s's \"bandwidth\", %s, is not between these two rates",
+			     direction_names[way], dynprio_number_text(rate, UNIT_RATE).s);
+	return true;
+}
+
+static bool settle_following(const char *path, struct conf *conf)
+{
+	bool sound = settle_limits(path, conf, UPLOAD);
+
+	sound &= settle_limits(path, conf, DOWNLOAD);
+	if (sound && conf->reflectors && !conf_follows(conf))
+		fault(&(struct place){ path, conf->value[KEY_REFLECTORS].line },
+		      "warning: \"reflectors\" has no effect without \"follow-upload\" or \"follow-download\"");
+	return sound;
+}
+
+bool conf_read(const char *path, struct conf *conf, bool with_roster)
 {
 	struct place at = { .path = path };
 	bool sound = true;
@@ -237,7 +344,7 @@ bool conf_read(const char *path, struct conf *conf)
 		warnx("%s: has neither an \"upload\" nor a \"download\" line", path);
 		return false;
 	}
-	return sound && read_roster(path, conf);
+	return sound && settle_following(path, conf) && (!with_roster || read_roster(path, conf));
 }
 
 void conf_free(struct conf *conf)

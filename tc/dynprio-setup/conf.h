@@ -15,6 +15,8 @@
 /* Room for every option at once, with 16 classes and all 64 code points. */
 #define CONF_MAX_WORDS	256
 
+#define CONF_MAX_REFLECTORS	16
+
 enum direction { UPLOAD, DOWNLOAD, DIRECTIONS };
 
 extern const char *const direction_names[DIRECTIONS];
@@ -26,9 +28,19 @@ struct setting {
 	char *words[CONF_MAX_WORDS + 1];	/* ends with NULL */
 	struct dynprio_request request;		/* what they name */
 	struct dynprio_config cfg;		/* that, with the defaults */
+	bool autorate;		/* the line had cake's word for it, which is not among the words */
+	u64 least, most;	/* bytes a second, for `follow`; 0: its rate is fixed */
 };
 
-enum conf_key { KEY_SUBSCRIBERS, KEY_NETWORK, KEY_FACES, KEYS };
+enum conf_key {
+	KEY_FOLLOW_UPLOAD = UPLOAD,
+	KEY_FOLLOW_DOWNLOAD = DOWNLOAD,
+	KEY_REFLECTORS,
+	KEY_SUBSCRIBERS,
+	KEY_NETWORK,
+	KEY_FACES,
+	KEYS
+};
 
 struct conf {
 	struct setting setting[DIRECTIONS];
@@ -36,12 +48,19 @@ struct conf {
 		unsigned int line;	/* 0: it is not set */
 		const char *text;
 	} value[KEYS];
+	u32 reflectors;
+	__be32 reflector[CONF_MAX_REFLECTORS][4];	/* as in core/address.h */
 	struct roster roster;	/* from the files that it names */
 	char *text;		/* holds the words */
 };
 
-/* Reports every fault on standard error, as FILE:LINE: CAUSE. */
-bool conf_read(const char *path, struct conf *conf);
+/* Reports every fault on standard error, as FILE:LINE: CAUSE. Call conf_free() in any case. */
+bool conf_read(const char *path, struct conf *conf, bool with_roster);
+
+static inline bool conf_follows(const struct conf *conf)
+{
+	return conf->setting[UPLOAD].most || conf->setting[DOWNLOAD].most;
+}
 
 void conf_free(struct conf *conf);
 

@@ -57,6 +57,7 @@ struct device device_parse(const struct nlmsghdr *nlh)
 		.is_ifb = !strcmp(kind, "ifb"),
 		.is_bridge = !strcmp(kind, "bridge"),
 		.is_ppp = ifi->ifi_type == ARPHRD_PPP,
+		.is_ethernet = ifi->ifi_type == ARPHRD_ETHER,
 		.multiqueue = link_u32(nlh, IFLA_NUM_TX_QUEUES) > 1,
 		.max_rx_queues = link_u32(nlh, IFLA_NUM_RX_QUEUES),
 		.master = link_u32(nlh, IFLA_MASTER),

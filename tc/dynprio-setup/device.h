@@ -14,7 +14,7 @@
 struct device {
 	int ifindex;		/* 0: there is no such device */
 	char name[IF_NAMESIZE];
-	bool is_ifb, is_bridge, is_ppp;
+	bool is_ifb, is_bridge, is_ppp, is_ethernet;
 	bool multiqueue;	/* it can have several transmit queues */
 	uint32_t max_rx_queues;
 	int master;		/* 0: it is no port */

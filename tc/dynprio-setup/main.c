@@ -8,6 +8,8 @@
 #include "common/prefix.h"
 #include "common/printable.h"
 #include "common/understood.h"
+#include "common/units.h"
+#include "follow/follow.h"
 #include "link.h"
 #include "version.h"
 
@@ -18,9 +20,12 @@ static const char usage[] =
 	"Usage: dynprio-setup check DEV [FILE]    print what the file sets, or its faults\n"
 	"       dynprio-setup plans DEV [FILE]    print its nodes and subscribers\n"
 	"       dynprio-setup apply DEV [FILE]    shape DEV as the file says\n"
+	"       dynprio-setup follow DEV [FILE]   keep its rates at what the line can carry\n"
 	"       dynprio-setup remove DEV          take away what apply made\n"
 	"FILE is " CONF_DIR "/DEV.conf unless given. See dynprio-setup(8).\n"
-	"\"--ifb NAME\", before DEV, names the download's ifb, which is otherwise ifb-DEV.\n";
+	"\"--ifb NAME\", before DEV, names the download's ifb, which is otherwise ifb-DEV.\n"
+	"There, follow also takes \"--trace\", which prints each step, and \"--if-asked\",\n"
+	"which makes it succeed at once if the file follows nothing.\n";
 
 /* Standard output is for scripts, and has one line for each direction. */
 static bool print(const struct link *link, const struct conf *conf)
@@ -44,6 +49,10 @@ static bool print(const struct link *link, const struct conf *conf)
 		fputs("  understood as: ", stderr);
 		dynprio_print_understood(stderr, &setting->cfg);
 		fputc('\n', stderr);
+		if (setting->most)
+			fprintf(stderr, "  follows the line from %s to %s\n",
+				dynprio_number_text(setting->least, UNIT_RATE).s,
+				dynprio_number_text(setting->most, UNIT_RATE).s);
 	}
 	if (conf->value[KEY_SUBSCRIBERS].line || conf->value[KEY_NETWORK].line)
 		fprintf(stderr, "%u subscribers, in %u nodes\n", conf->roster.count - conf->roster.nodes,
@@ -73,54 +82,88 @@ static bool print_plans(const struct link *link, const struct conf *conf)
 	return !fflush(stdout);
 }
 
-static bool with_conf(const struct link *link, const char *path,
-		      bool (*act)(const struct link *link, const struct conf *conf))
-{
-	char default_path[sizeof(CONF_DIR "/.conf") + IF_NAMESIZE];
-	struct conf conf;
-	bool done;
+enum command { CHECK, PLANS, APPLY, FOLLOW, REMOVE, COMMANDS };
 
-	snprintf(default_path, sizeof(default_path), CONF_DIR "/%s.conf", link->dev);
-	path = path ?: default_path;
-	done = conf_read(path, &conf);
-	if (done) {
-		conf_warn(path, &conf);
-		done = act(link, &conf);
+static const char *const command_names[COMMANDS] = { "check", "plans", "apply", "follow", "remove" };
+
+struct arguments {
+	enum command command;
+	const char *ifb, *dev, *path;
+	bool if_asked, trace;
+};
+
+/* Returns false if they make no sense. */
+static bool read_arguments(char **argv, struct arguments *args)
+{
+	while (strcmp(*argv, command_names[args->command]))
+		if (++args->command == COMMANDS)
+			return false;
+	for (argv++; argv[0] && argv[1]; argv++) {
+		if (!strcmp(*argv, "--ifb") && !args->ifb)
+			args->ifb = *++argv;
+		else if (!strcmp(*argv, "--if-asked") && args->command == FOLLOW)
+			args->if_asked = true;
+		else if (!strcmp(*argv, "--trace") && args->command == FOLLOW)
+			args->trace = true;
+		else
+			break;
 	}
-	conf_free(&conf);
-	return done;
+	args->dev = *argv ? *argv++ : NULL;
+	args->path = *argv && args->command != REMOVE ? *argv++ : NULL;
+	return args->dev && !*argv;
+}
+
+static bool act(const struct arguments *args, const struct link *link, const struct conf *conf)
+{
+	if (args->command != FOLLOW)
+		conf_warn(args->path, conf);
+	switch (args->command) {
+	case CHECK:
+		return print(link, conf);
+	case PLANS:
+		return print_plans(link, conf);
+	case APPLY:
+		return link_apply(link, conf);
+	default:
+		if (conf_follows(conf))
+			return follow(link, args->path, conf, args->trace);
+		if (!args->if_asked)
+			warnx("%s: has neither a \"follow-upload\" nor a \"follow-download\" line",
+			      args->path);
+		return args->if_asked;
+	}
 }
 
 int main(int argc, char **argv)
 {
-	const char *command = argc > 1 ? argv[1] : "";
-	bool check = !strcmp(command, "check"), apply = !strcmp(command, "apply");
-	bool plans = !strcmp(command, "plans");
-	const char *ifb = NULL;
+	char default_path[sizeof(CONF_DIR "/.conf") + IF_NAMESIZE];
+	const char *first = argc > 1 ? argv[1] : "";
+	struct arguments args = {};
 	struct link link;
+	struct conf conf;
+	bool done;
 
-	if (!strcmp(command, "--help") || !strcmp(command, "-h"))
+	if (!strcmp(first, "--help") || !strcmp(first, "-h"))
 		return fputs(usage, stdout) < 0;
-	if (!strcmp(command, "--version"))
+	if (!strcmp(first, "--version"))
 		return puts("dynprio-setup " DYNPRIO_VERSION) < 0;
-	if (argc > 3 && !strcmp(argv[2], "--ifb")) {
-		ifb = argv[3];
-		argv += 2;
-		argc -= 2;
-	}
-	if (check || apply || plans ? argc != 3 && argc != 4 : strcmp(command, "remove") || argc != 3) {
+	if (argc < 2 || !read_arguments(argv + 1, &args)) {
 		fputs(usage, stderr);
 		return EXIT_USAGE;
 	}
-	if (!is_device_name(argv[2]))
-		errx(EXIT_USAGE, "\"%s\" cannot be the name of a device", argv[2]);
+	if (!is_device_name(args.dev))
+		errx(EXIT_USAGE, "\"%s\" cannot be the name of a device", args.dev);
 	/* The kernel would put a number in the place of "%d". */
-	if (ifb && (!is_device_name(ifb) || strchr(ifb, '%') || !strcmp(ifb, argv[2])))
-		errx(EXIT_USAGE, "\"%s\" cannot be the name of %s's ifb", ifb, argv[2]);
-	link_init(&link, argv[2], ifb);
-	if (plans)
-		return !with_conf(&link, argv[3], print_plans);
-	if (check || apply)
-		return !with_conf(&link, argv[3], check ? print : link_apply);
-	return !link_remove(&link);
+	if (args.ifb &&
+	    (!is_device_name(args.ifb) || strchr(args.ifb, '%') || !strcmp(args.ifb, args.dev)))
+		errx(EXIT_USAGE, "\"%s\" cannot be the name of %s's ifb", args.ifb, args.dev);
+	link_init(&link, args.dev, args.ifb);
+	if (args.command == REMOVE)
+		return !link_remove(&link);
+
+	snprintf(default_path, sizeof(default_path), CONF_DIR "/%s.conf", link.dev);
+	args.path = args.path ?: default_path;
+	done = conf_read(args.path, &conf, args.command != FOLLOW) && act(&args, &link, &conf);
+	conf_free(&conf);
+	return !done;
 }

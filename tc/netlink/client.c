@@ -65,19 +65,29 @@ static int read_end(const struct nlmsghdr *nlh, void *data)
 	return MNL_CB_ERROR;
 }
 
-/* Returns 0 or an errno. Each has a socket of its own: one that fails leaves half an answer. */
+static struct mnl_socket *open_socket(int bus)
+{
+	struct mnl_socket *nl = mnl_socket_open2(bus, SOCK_CLOEXEC);
+	int on = 1;
+
+	/* If this fails, an error still has its number. */
+	if (nl)
+		mnl_socket_setsockopt(nl, NETLINK_EXT_ACK, &on, sizeof(on));
+	return nl;
+}
+
+/* Returns 0 or an errno. A socket is kept for the next, unless a failure left half an answer. */
 static int exchange(int bus, const struct nlmsghdr *request, struct answer *answer)
 {
 	static mnl_cb_t controls[] = { [NLMSG_ERROR] = read_end, [NLMSG_DONE] = read_end };
-	struct mnl_socket *nl = mnl_socket_open2(bus, SOCK_CLOEXEC);
 	static uint32_t buf[RECEIVE_BYTES / sizeof(uint32_t)];
-	int on = 1, ret;
+	static struct mnl_socket *kept[MAX_LINKS];
+	struct mnl_socket *nl = kept[bus] ?: open_socket(bus);
+	int ret;
 
 	*answer = (struct answer){};
 	if (!nl)
 		return errno;
-	/* If this fails, an error still has its number. */
-	mnl_socket_setsockopt(nl, NETLINK_EXT_ACK, &on, sizeof(on));
 	ret = mnl_socket_sendto(nl, request, request->nlmsg_len);
 	while (ret > 0) {
 		ret = mnl_socket_recvfrom(nl, buf, sizeof(buf));
@@ -86,8 +96,9 @@ static int exchange(int bus, const struct nlmsghdr *request, struct answer *answ
 					  MNL_ARRAY_SIZE(controls));
 	}
 	ret = ret ? errno : 0;
-	mnl_socket_close(nl);
+	kept[bus] = ret ? NULL : nl;
 	if (ret) {
+		mnl_socket_close(nl);
 		free(answer->dump.messages);
 		answer->dump = (struct dump){};
 	}
@@ -120,15 +131,51 @@ int netlink_dump_links(struct dump *dump)
 	return netlink_dump(NETLINK_ROUTE, request, RTM_GETLINK, dump);
 }
 
-int netlink_dump_tc(uint16_t type, int ifindex, uint32_t parent, struct dump *dump)
+static struct nlmsghdr *tc_request(void *buf, int ifindex, uint32_t parent)
 {
-	uint32_t buf[REQUEST_BYTES / sizeof(uint32_t)];
 	struct nlmsghdr *request = mnl_nlmsg_put_header(buf);
 	struct tcmsg *tcm = mnl_nlmsg_put_extra_header(request, sizeof(*tcm));
 
 	tcm->tcm_ifindex = ifindex;
 	tcm->tcm_parent = parent;
-	return netlink_dump(NETLINK_ROUTE, request, type, dump);
+	return request;
+}
+
+int netlink_dump_tc(uint16_t type, int ifindex, uint32_t parent, struct dump *dump)
+{
+	uint32_t buf[REQUEST_BYTES / sizeof(uint32_t)];
+
+	return netlink_dump(NETLINK_ROUTE, tc_request(buf, ifindex, parent), type, dump);
+}
+
+static int ask(struct nlmsghdr *request, struct answer *answer)
+{
+	request->nlmsg_flags |= NLM_F_REQUEST | NLM_F_ACK;
+	return exchange(NETLINK_ROUTE, request, answer);
+}
+
+/* The kernel answers this request with a notification, which the sender gets only as an echo. */
+int netlink_get_qdisc(int ifindex, uint32_t parent, struct dump *dump)
+{
+	uint32_t buf[REQUEST_BYTES / sizeof(uint32_t)];
+	struct nlmsghdr *request = tc_request(buf, ifindex, parent);
+	struct answer answer;
+	int error;
+
+	request->nlmsg_type = RTM_GETQDISC;
+	request->nlmsg_flags = NLM_F_ECHO;
+	error = ask(request, &answer);
+	*dump = answer.dump;
+	return error;
+}
+
+int netlink_try(struct nlmsghdr *request)
+{
+	struct answer answer;
+	int error = ask(request, &answer);
+
+	free(answer.dump.messages);
+	return error;
 }
 
 bool netlink_change(struct nlmsghdr *request, const char *format, ...)
@@ -142,8 +189,7 @@ bool netlink_change(struct nlmsghdr *request, const char *format, ...)
 	vsnprintf(what, sizeof(what), format, args);
 	va_end(args);
 
-	request->nlmsg_flags |= NLM_F_REQUEST | NLM_F_ACK;
-	error = exchange(NETLINK_ROUTE, request, &answer);
+	error = ask(request, &answer);
 	free(answer.dump.messages);
 	if (error)
 		warnx("cannot %s: %s", what, *answer.words ? answer.words : strerror(error));

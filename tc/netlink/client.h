@@ -29,6 +29,12 @@ int netlink_dump(int bus, struct nlmsghdr *request, uint16_t type, struct dump *
 int netlink_dump_links(struct dump *dump);
 int netlink_dump_tc(uint16_t type, int ifindex, uint32_t parent, struct dump *dump);
 
+/* The same for one qdisc, which costs less than a dump of all. It prints nothing. */
+int netlink_get_qdisc(int ifindex, uint32_t parent, struct dump *dump);
+
+/* Sends an rtnetlink request, and returns 0 or an errno. It too prints nothing. */
+int netlink_try(struct nlmsghdr *request);
+
 /*
  * Sends an rtnetlink request, and returns whether the kernel carried it out. @format says
  * what it does, for the message "cannot WHAT: CAUSE".

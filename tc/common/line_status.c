@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <fcntl.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "clock.h"
+#include "line_status.h"
+
+/* One line, always of this length, so that each write replaces all of the last. */
+#define LINE_BYTES	96
+
+struct run_path dynprio_run_path(const char *format, ...)
+{
+	struct run_path path;
+	struct stat netns;
+	va_list args;
+	int len;
+
+	if (stat("/proc/self/ns/net", &netns))
+		netns.st_ino = 0;
+	len = sprintf(path.s, DYNPRIO_RUN_DIR "/%llu-", (u64)netns.st_ino);
+	va_start(args, format);
+	vsnprintf(path.s + len, sizeof(path.s) - len, format, args);
+	va_end(args);
+	return path;
+}
+
+static struct run_path path_of(int ifindex)
+{
+	return dynprio_run_path("%d.line", ifindex);
+}
+
+int line_status_create(int ifindex)
+{
+	return open(path_of(ifindex).s, O_WRONLY | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0644);
+}
+
+bool line_status_write(int fd, const struct line_status *status)
+{
+	char line[LINE_BYTES];
+	int len = snprintf(line, sizeof(line), "%llu %llu %llu %d %u",
+			   (u64)clock_s(CLOCK_MONOTONIC) + LINE_STATUS_LIFE_S, status->least,
+			   status->most, status->has_delay, status->delay_us);
+
+	memset(line + len, ' ', sizeof(line) - len);
+	line[sizeof(line) - 1] = '\n';
+	return pwrite(fd, line, sizeof(line), 0) == sizeof(line);
+}
+
+void line_status_delete(int ifindex)
+{
+	unlink(path_of(ifindex).s);
+}
+
+struct line_status line_status_read(int ifindex)
+{
+	FILE *file = fopen(path_of(ifindex).s, "re");
+	struct line_status status = {};
+	int fields = 0, has_delay = 0;
+	u64 expires_s;
+
+	if (file) {
+		fields = fscanf(file, "%llu %llu %llu %d %u", &expires_s, &status.least,
+				&status.most, &has_delay, &status.delay_us);
+		fclose(file);
+	}
+	status.has_delay = has_delay;
+	if (fields != 5 || clock_s(CLOCK_MONOTONIC) > expires_s)
+		return (struct line_status){};
+	return status;
+}

@@ -1,0 +1,88 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The controller for one direction: it takes readings, and gives a rate. It knows no packet,
+ * socket or clock.
+ *
+ * full:	while the line has a queue, what it delivers is its capacity. The rate is that,
+ *		less what drains the queue.
+ * clear:	while it has none, and the shaper holds traffic back, the rate rises: slowly
+ *		at first, and faster the longer that goes well.
+ * unknown:	without demand or without samples, the rate drifts back to the file's.
+ *
+ * A delay that does not fall when less is sent is no queue of ours. It may be a new route, or a
+ * server's own trouble. The rate then returns to what it was, and that delay counts as none.
+ */
+#ifndef DYNPRIO_FOLLOW_CONTROL_H
+#define DYNPRIO_FOLLOW_CONTROL_H
+
+#include "vote.h"
+
+/* How often it expects a reading while there is traffic. */
+#define CONTROL_PERIOD_S	0.025
+#define CONTROL_HISTORY		256
+
+/* Rates are in bytes a second. */
+struct control_limits {
+	double least, usual, most;
+};
+
+struct reading {
+	double now_s;
+	double bytes;		/* that have passed this end of the line, in all */
+	bool held_back;		/* the shaper has packets waiting */
+	bool has_sample;
+	struct delay_sample sample;
+};
+
+/* A count of bytes over time. */
+struct curve {
+	u32 count;
+	struct point {
+		double at_s, bytes;
+	} point[CONTROL_HISTORY];
+};
+
+struct control {
+	struct control_limits limits;
+	bool at_entry;		/* this end is where packets enter the line, as for an upload */
+	double rate;
+	double delay_s;		/* the latest */
+	double delivered;	/* the rate at which the line delivered lately */
+	bool wants_rebase;	/* after this reading, the caller must call vote_rebase() */
+
+	struct curve passed;	/* this end */
+	struct curve left;	/* the line */
+	double sampled_s, held_back_s;	/* when either was last so */
+	double clear_s;		/* for how long the rate has risen without trouble */
+	double wander_s;	/* how much delay the path has lately had of its own */
+
+	struct episode {	/* of a full line */
+		double began_s;		/* 0: there is none */
+		double rate_before;
+		double peak_s, peak_at_s;
+		double capacity;	/* as measured at the peak */
+		double drained_s;	/* by how much the delay should have fallen since */
+	} episode;
+};
+
+void control_init(struct control *control, struct control_limits limits, bool at_entry);
+
+/* Sets control->rate, which is always within the limits. Time and bytes must not run backwards. */
+void control_step(struct control *control, const struct reading *reading);
+
+/* The rate at which bytes have lately passed this end. */
+double control_load(const struct control *control);
+
+/* That as a part of the rate. */
+static inline double control_fullness(const struct control *control)
+{
+	return control_load(control) / control->rate;
+}
+
+/* Below this load, even the least rate would hold nothing back. */
+static inline bool control_is_busy(const struct control *control)
+{
+	return control_load(control) >= control->limits.least / 4;
+}
+
+#endif
