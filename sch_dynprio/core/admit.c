@@ -52,15 +52,19 @@ void dynprio_forget_all_flows(struct dynprio_sched *sched)
 		forget_oldest(sched, false);
 }
 
-/* Without memory, it takes the place of the flow that has been idle longest, if it @may. */
+/* At `memlimit`, or without memory, it takes the place of the flow idle longest, if it @may. */
 static struct dynprio_entry *add_entry(struct dynprio_sched *sched, u32 tag, u32 kind, bool may)
 {
-	struct dynprio_entry *entry = dynprio_table_add(sched->table, tag, kind);
+	struct dynprio_table *table = sched->table;
+	struct dynprio_entry *entry = NULL;
 
-	if (entry || !may || !sched->table->oldest_idle)
+	may = may && table->oldest_idle;
+	if (!may || table->unused || sched->memory + table->entry_size <= sched->memlimit)
+		entry = dynprio_table_add(table, tag, kind);
+	if (entry || !may)
 		return entry;
 	forget_oldest(sched, true);
-	return dynprio_table_add(sched->table, tag, kind);
+	return dynprio_table_add(table, tag, kind);
 }
 
 /* Added to a host's hash, so that one address is another host in each group. */

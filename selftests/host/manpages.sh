@@ -102,4 +102,6 @@ completes "(files)" dynprio-setup check lo ""
 completes "--ifb" dynprio-setup apply --i
 completes "lo" dynprio-setup apply --ifb ifb4lo lo
 completes "(files)" dynprio-setup apply --ifb ifb4lo lo ""
+completes "--trace" dynprio-setup follow --t
+completes "(files)" dynprio-setup follow --trace lo ""
 finish

@@ -14,9 +14,11 @@ object=$("$TOP/scripts/build-module" 6.12)/sch_dynprio.o
 is "no writable globals" \
 	"$(objdump -t "$object" | awk '/ O \.(data|bss)/ && !/once|__already_done|ro_after_init/ { print $NF }' | sort | xargs)" \
 	"dynprio_device_notifier dynprio_mq_ops dynprio_qdisc_ops"
-is "no lock but the qdisc's and dynprio_mq's two, and for a packet only that of its clock" \
+# groups.o runs only for a request, and takes the lock of the xarray of groups.
+is "no lock but the qdisc's, the xarray's and dynprio_mq's two, and for a packet only that of its clock" \
 	"$(cd "${object%.o}" && nm -uA ./*.o core/*.o | awk '/_lock(_|$)/ && !/rcu/ { print $1 $NF }' | xargs)" \
 	"./backlog.o:_raw_spin_lock_bh ./classes.o:_raw_spin_lock_bh ./configure.o:_raw_spin_lock_bh \
-./dequeue.o:_raw_spin_lock ./dump.o:_raw_spin_lock_bh \
+./dequeue.o:_raw_spin_lock ./dump.o:_raw_spin_lock_bh ./group_dump.o:_raw_spin_lock_bh \
+./groups.o:_raw_spin_lock ./groups.o:_raw_spin_lock_bh \
 ./mq.o:_raw_spin_lock_bh ./mq_dump.o:_raw_spin_lock ./mq_dump.o:_raw_spin_lock_bh"
 finish

@@ -168,7 +168,7 @@ host 10.0.0.0/33 weight 2|not "10.0.0.0/33"
 host 2001:db8::/129 weight 2|not "2001:db8::/129"
 host 10.0.0.0/ weight 2|not "10.0.0.0/"
 host 192.168.1.5/24 weight 2|write 192.168.1.0/24
-host 10.0.0.1 2|needs "weight" after its prefix, not "2"
+host 10.0.0.1 2|needs "weight" or "ceil" after its prefix, not "2"
 host 10.0.0.1 weight|a weight of 0.1 to 100
 host 10.0.0.1 weight 0|a weight of 0.1 to 100, not "0"
 host 10.0.0.1 weight 101|not "101"

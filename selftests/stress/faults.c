@@ -13,6 +13,7 @@
 #include "stress.h"
 
 #define PACKETS		6
+#define GROUP		(DYNPRIO | DYNPRIO_MQ_FIRST_GROUP)
 #define DEBUGFS		"/sys/kernel/debug/"
 
 static struct frame frame;
@@ -43,8 +44,7 @@ static int change_class(void)
 
 static int add_group(void)
 {
-	return set_group(DYNPRIO | DYNPRIO_MQ_FIRST_GROUP, DYNPRIO,
-			 "ceil 8kbit address 0.0.0.0/0 address ::/1");
+	return set_group(GROUP, DYNPRIO, "ceil 8kbit address 0.0.0.0/0 address ::/1");
 }
 
 /* The new queues need flow tables, and the kernel takes no refusal. */
@@ -203,6 +203,8 @@ static void walk(const struct operation *op, const char *how,
 			die("%s, fault %u: packets were lost", op->name, nth);
 		if (tree.count > 1)
 			must(delete_qdisc(DYNPRIO | 1), "deleting the child");
+		if (op->run == add_group && !set_group(GROUP, 0, NULL) && err == -ENOMEM)
+			die("%s, fault %u: refused, yet the group was there", op->name, nth);
 	} while (injected);
 	printf("%s.%s=%u\n%s.%s_refused=%u\n", op->name, how, nth - 1, op->name, how, refused);
 }

@@ -47,7 +47,7 @@ struct follower {
 
 static volatile sig_atomic_t stopping;
 
-static void stop(int signal)
+static void stop(int number)
 {
 	stopping = true;
 }
@@ -55,10 +55,12 @@ static void stop(int signal)
 /* They are blocked except while it waits, so none is missed. */
 static void catch_signals(sigset_t *unblocked)
 {
-	static const int stoppers[] = { SIGTERM, SIGINT, SIGHUP, SIGPIPE };
+	static const int stoppers[] = { SIGTERM, SIGINT, SIGHUP };
 	sigset_t blocked;
 	size_t i;
 
+	/* It outlives a logger that has died. */
+	signal(SIGPIPE, SIG_IGN);
 	sigemptyset(&blocked);
 	for (i = 0; i < ARRAY_SIZE(stoppers); i++) {
 		sigaddset(&blocked, stoppers[i]);
@@ -200,8 +202,8 @@ static double step(struct follower *follower, double now_s, bool trace)
 		if (trace)
 			put_trace(way, now_s);
 	}
-	if (trace)
-		fflush(stdout);
+	if (trace && fflush(stdout))
+		stopping = true;
 	if (follower->ifindex)
 		probes_send(&follower->probes, needs_probes, now_s);
 	return busy ? CONTROL_PERIOD_S : IDLE_PERIOD_S;

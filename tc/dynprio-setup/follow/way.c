@@ -7,9 +7,6 @@
 #include "common/line_status.h"
 #include "way.h"
 
-/* A smaller change is not worth a request. */
-#define LEAST_CHANGE	0.004
-
 #define BLIND_AFTER_S	0.3
 #define PUBLISH_S	0.5
 
@@ -57,6 +54,15 @@ bool way_is_blind(const struct way *way, double now_s)
 	return now_s - way->timed_s > BLIND_AFTER_S;
 }
 
+/* To three digits, which saves requests, and reads better in tc and top. */
+static u64 round_rate(const struct control *control)
+{
+	double unit = pow(10, floor(log10(8 * control->rate)) - 2) / 8;
+
+	return fmin(fmax(round(control->rate / unit) * unit, control->limits.least),
+		    control->limits.most);
+}
+
 static void publish(struct way *way, double now_s)
 {
 	struct line_status status = {
@@ -102,9 +108,8 @@ void way_step(struct way *way, const struct delay_sample *round_trip, double now
 	if (way->control.wants_rebase)
 		vote_rebase(&way->vote);
 
-	rate = llround(way->control.rate);
-	if (rate != shaper->rate && (fabs(way->control.rate / shaper->rate - 1) >= LEAST_CHANGE ||
-				     rate == way->limits.least || rate == way->limits.most))
+	rate = round_rate(&way->control);
+	if (rate != shaper->rate)
 		shaper_set_rate(shaper, rate);
 
 	way->delay_sum_s += reading.has_sample ? reading.sample.delay_s : 0;

@@ -27,7 +27,7 @@ static const struct cli_flag flags[] = {
 			  "reads half of it" },
 };
 
-enum metric_when { ALWAYS, WITH_RATE, WITH_RATIOS };
+enum metric_when { ALWAYS, WITH_RATE, WITH_RATIOS, WHILE_FOLLOWED, WITH_LINE_DELAY };
 
 struct metric {
 	const char *name;	/* a counter's ends in _total */
@@ -45,6 +45,12 @@ struct metric {
 static const struct metric qdisc_metrics[] = {
 	{ "bandwidth_bytes_per_second", "The shaper's rate.",
 	  QDISC(options.values.rate), 1, WITH_RATE },
+	{ "follow_least_bytes_per_second", "While the rate follows the line, the least that it may be.",
+	  QDISC(line.least), 1, WHILE_FOLLOWED },
+	{ "follow_most_bytes_per_second", "While the rate follows the line, the most that it may be.",
+	  QDISC(line.most), 1, WHILE_FOLLOWED },
+	{ "line_delay_seconds", "While the rate follows the line, the mean wait in the line's own queue.",
+	  QDISC(line.delay_us), USEC_PER_SEC, WITH_LINE_DELAY },
 	{ "utilization_ratio", "The load over the last window of packets, from 0 to 1.",
 	  QDISC(stats.qdisc.utilization), DYNPRIO_ONE, ALWAYS },
 	{ "threshold_bytes", "The longest packet that the short lane takes; 0 if it is off.",
@@ -152,11 +158,20 @@ static const char *type_of(const struct metric *metric)
 	return strstr(metric->name, "_total") ? "counter" : "gauge";
 }
 
-static bool applies(const struct metric *metric, const struct dynprio_request *options)
+static bool applies(const struct metric *metric, const struct live_qdisc *qdisc)
 {
-	if (metric->when == WITH_RATE)
-		return options->values.rate;
-	return metric->when == ALWAYS || dynprio_given(options, TCA_DYNPRIO_RATIOS);
+	switch (metric->when) {
+	case WITH_RATE:
+		return qdisc->options.values.rate;
+	case WITH_RATIOS:
+		return dynprio_given(&qdisc->options, TCA_DYNPRIO_RATIOS);
+	case WHILE_FOLLOWED:
+		return qdisc->line.most;
+	case WITH_LINE_DELAY:
+		return qdisc->line.has_delay;
+	default:
+		return true;
+	}
 }
 
 static u64 read_member(const void *member, size_t size)
@@ -174,7 +189,7 @@ static void put_metric(FILE *out, const struct metric *metric, const struct live
 	u32 i;
 
 	for_each_qdisc(qdisc, list) {
-		if (!applies(metric, &qdisc->options))
+		if (!applies(metric, qdisc))
 			continue;
 		if (!introduced)
 			put_family(out, metric->name, type_of(metric), metric->help);

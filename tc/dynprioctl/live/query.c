@@ -85,6 +85,8 @@ static int add_qdisc(struct live_list *list, const struct message *msg)
 	dynprio_read_options(mnl_attr_get_payload(msg->options),
 			     mnl_attr_get_payload_len(msg->options), &qdisc->options);
 	read_own_stats(msg, &qdisc->stats);
+	if (qdisc->parent == TC_H_ROOT)
+		qdisc->line = line_status_read(qdisc->ifindex);
 
 	/* A device that has no name any more has just gone. */
 	if (!if_indextoname(qdisc->ifindex, qdisc->dev))

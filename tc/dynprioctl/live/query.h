@@ -7,6 +7,7 @@
 #include <net/if.h>
 
 #include "common/attrs.h"
+#include "common/line_status.h"
 
 /* What the kernel reports of every qdisc. */
 struct live_generic {
@@ -38,6 +39,7 @@ struct live_qdisc {
 	struct tc_dynprio_host_stats host[DYNPRIO_MAX_CLASSES][DYNPRIO_TOP_HOSTS];
 	struct live_group *groups;	/* by id */
 	size_t group_count;
+	struct line_status line;	/* of a root that `dynprio-setup follow` sets the rate of */
 };
 
 struct live_list {

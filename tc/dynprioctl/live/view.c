@@ -167,6 +167,11 @@ static void put_summary(FILE *out, const struct live_qdisc *qdisc)
 	else
 		fputs("off", out);
 	fputs(stats->flags & DYNPRIO_F_OUT_OF_REACH ? "  ratios out of reach\n" : "\n", out);
+	if (qdisc->line.most)
+		fprintf(out, "follows the line from %s to %s  line delay %s\n",
+			dynprio_number_text(qdisc->line.least, UNIT_RATE).s,
+			dynprio_number_text(qdisc->line.most, UNIT_RATE).s,
+			qdisc->line.has_delay ? dynprio_delay_text(qdisc->line.delay_us).s : "-");
 }
 
 void view_tables(FILE *out, const struct sample *before, const struct sample *now, u32 width)
@@ -211,7 +216,7 @@ void view_plain_heading(FILE *out)
 {
 	fputs("time device handle parent utilization threshold class rate_bps packets_per_s ", out);
 	fputs("backlog_packets drops marks late recent_p50_us recent_p99_us ", out);
-	fputs("flows bulk_flows target_us ack_drops\n", out);
+	fputs("flows bulk_flows target_us ack_drops bandwidth_bps line_delay_us\n", out);
 }
 
 void view_plain(FILE *out, const struct sample *before, const struct sample *now)
@@ -234,10 +239,12 @@ void view_plain(FILE *out, const struct sample *before, const struct sample *now
 				fprintf(out, "%.0f %.0f", rates.bits, rates.packets);
 			else
 				fputs("- -", out);
-			fprintf(out, " %u %llu %llu %llu %u %u %u %u %u %llu\n", stats->backlog_packets,
+			fprintf(out, " %u %llu %llu %llu %u %u %u %u %u %llu", stats->backlog_packets,
 				stats->drops, stats->marks, stats->late,
 				stats->recent.p50_us, stats->recent.p99_us, stats->flows,
 				stats->bulk_flows, stats->target_us, stats->ack_drops);
+			fprintf(out, qdisc->line.has_delay ? " %llu %u\n" : " %llu -\n",
+				8 * qdisc->options.values.rate, qdisc->line.delay_us);
 		}
 	}
 }
