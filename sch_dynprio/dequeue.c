@@ -91,9 +91,9 @@ static __always_inline struct sk_buff *finish(struct Qdisc *sch, unsigned long e
 }
 
 /*
- * Whether the watchdog can stay as it is: set for no later than the next packet's time, and
- * not about to fire. Each enqueue runs the qdisc too, so while packets keep arriving,
- * moving the timer on a quarter of a burst before it expires saves its interrupt.
+ * Whether the watchdog can stay as it is: set for when the next packet may leave, and not
+ * about to fire. Each enqueue runs the qdisc too, so while packets keep arriving, moving
+ * the timer on a quarter of a burst before it expires saves its interrupt.
  */
 static __always_inline bool timer_will_do(struct dynprio_qdisc *q)
 {
@@ -101,7 +101,7 @@ static __always_inline bool timer_will_do(struct dynprio_qdisc *q)
 	struct hrtimer *timer = &q->watchdog.timer;
 	u64 expires_ns = hrtimer_get_softexpires(timer);
 
-	return hrtimer_is_queued(timer) && expires_ns <= shaper->next_ns &&
+	return hrtimer_is_queued(timer) && shaper->next_ns - expires_ns <= shaper->burst_ns &&
 	       expires_ns > q->sched.meter.last_ns + shaper->burst_ns / 4;
 }
 

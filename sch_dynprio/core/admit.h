@@ -15,10 +15,13 @@ struct dynprio_flow *dynprio_admit_flow(struct dynprio_sched *sched,
 u32 dynprio_forget_flows(struct dynprio_sched *sched, u64 now, u32 most);
 void dynprio_forget_all_flows(struct dynprio_sched *sched);
 
-/* A flow's host is chosen again when the rules change, and every two seconds, as NAT's may. */
+/*
+ * A flow's host is chosen again when the rules change. Under `nat` or with groups that also
+ * happens every two seconds, as a translation or the terms of a group's queue may have changed.
+ */
 static inline u16 dynprio_epoch(const struct dynprio_table *table, u64 now)
 {
-	return (now >> 31) + table->generation;
+	return (now >> 31 & table->epoch_mask) + table->generation;
 }
 
 /* @hash must be keyed, or a sender could lengthen one chain. May return NULL. */

@@ -31,8 +31,9 @@ static u32 rule_value(const struct tc_dynprio_host_rule *rules, u32 count, const
 	return best ? best->weight : 0;
 }
 
-static void read_end(struct dynprio_end *end, const struct dynprio_config *cfg,
-		     const hsiphash_key_t *key, const struct dynprio_ends *ends, u32 side)
+static __always_inline void read_end(struct dynprio_end *end, const struct dynprio_config *cfg,
+				     const hsiphash_key_t *key, const struct dynprio_ends *ends,
+				     u32 side)
 {
 	const __be32 *address = ends->address[side];
 	u32 word[4], i;
@@ -46,7 +47,7 @@ static void read_end(struct dynprio_end *end, const struct dynprio_config *cfg,
 	/* An address's uploads and downloads are two hosts, should one qdisc see both. */
 	memcpy(word, end->address, sizeof(word));
 	end->hash = hsiphash_4u32(word[0], word[1], word[2], word[3], key) ^ -side;
-	end->weight = rule_value(cfg->host_rule, cfg->host_rules, address);
+	end->weight = cfg->host_rules ? rule_value(cfg->host_rule, cfg->host_rules, address) : 0;
 }
 
 /* Entry 0 of the counts is for flows that need none. */

@@ -100,9 +100,11 @@ static inline void dynprio_sched_regroup(struct dynprio_sched *sched)
 {
 	sched->grouped = sched->tree &&
 			 (sched->has_plans || sched->cfg.host_ceils || sched->tree->groups);
-	if (sched->table)
-		sched->table->max_allocated = sched->grouped ?
-			sched->memlimit - sched->memlimit / 8 : U64_MAX;
+	if (!sched->table)
+		return;
+	sched->table->max_allocated = sched->grouped ? sched->memlimit - sched->memlimit / 8 :
+						       U64_MAX;
+	sched->table->epoch_mask = sched->grouped || sched->cfg.nat ? U16_MAX : 0;
 }
 
 static __always_inline void dynprio_class_gain(struct dynprio_sched *sched,

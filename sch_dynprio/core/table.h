@@ -38,6 +38,7 @@ struct dynprio_table {
 	u32 chain_mask;		/* the least power of two that is not below chains, less one */
 	u32 hash_mask;		/* 0 if the mode ignores a packet's own flow */
 	u16 generation;		/* counts the changes to the `host` rules */
+	u16 epoch_mask;		/* see dynprio_epoch() */
 	struct dynprio_flow *newest_idle, *oldest_idle;
 
 	u32 idle, max_idle;

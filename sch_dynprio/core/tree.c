@@ -27,8 +27,8 @@ static u64 time_of(u32 len, u64 byte_time)
 	return len * byte_time >> DYNPRIO_TIME_SHIFT;
 }
 
-static void set_rate(struct dynprio_sched *sched, struct dynprio_group *in,
-		     struct dynprio_member *member, u64 rate)
+static __always_inline void set_rate(struct dynprio_sched *sched, struct dynprio_group *in,
+				     struct dynprio_member *member, u64 rate)
 {
 	struct dynprio_heap_node *due = &member->by_rate;
 	u64 old = member->ready ? member->rate : 0;
@@ -52,8 +52,8 @@ static void set_rate(struct dynprio_sched *sched, struct dynprio_group *in,
 }
 
 /* Puts a member of @in into its heaps, or takes it out. Returns whether anything changed. */
-static bool set_member(struct dynprio_sched *sched, struct dynprio_group *in,
-		       struct dynprio_member *member, bool ready, u64 rate)
+static __always_inline bool set_member(struct dynprio_sched *sched, struct dynprio_group *in,
+				       struct dynprio_member *member, bool ready, u64 rate)
 {
 	struct dynprio_heap_node *turn = &member->by_weight;
 
@@ -88,7 +88,7 @@ static u64 assured_rate(const struct dynprio_group *group)
 }
 
 /* A group that has a packet again, but whose last one has yet to be paid for, waits for that. */
-static void check_ceiling(struct dynprio_sched *sched, struct dynprio_group *group)
+static __always_inline void check_ceiling(struct dynprio_sched *sched, struct dynprio_group *group)
 {
 	struct dynprio_tree *tree = sched->tree;
 	u64 key = group->release.key;
@@ -171,15 +171,12 @@ static void unthrottle(struct dynprio_sched *sched, struct dynprio_group *group)
 	group->throttled = false;
 }
 
-/* Before each enqueue and dequeue: sets the time, and lets those go whose ceilings allow it. */
-void dynprio_tree_release(struct dynprio_sched *sched, u64 now)
+void dynprio_tree_release_due(struct dynprio_sched *sched)
 {
 	struct dynprio_tree *tree = sched->tree;
 	u32 left = RELEASE_STEP;
 
-	tree->now = max_t(u64, tree->now, now);
-	dynprio_tree_follow_root(sched);
-	while (dynprio_tree_next_ns(sched) <= tree->now + sched->ceil_burst_ns && left--) {
+	while (dynprio_tree_has_due(sched) && left--) {
 		struct dynprio_group *group = container_of(tree->throttled, struct dynprio_group,
 							   release);
 		u64 due_ns = min_t(u64, group->release.key, tree->now);

@@ -22,7 +22,7 @@ void dynprio_tree_move(struct dynprio_sched *sched, struct dynprio_group *group,
 		       struct dynprio_group *parent);
 void dynprio_tree_set_ready(struct dynprio_sched *sched, struct dynprio_group *group, bool ready);
 void dynprio_tree_follow_root(struct dynprio_sched *sched);
-void dynprio_tree_release(struct dynprio_sched *sched, u64 now);
+void dynprio_tree_release_due(struct dynprio_sched *sched);
 struct dynprio_group *dynprio_tree_pick(struct dynprio_sched *sched);
 void dynprio_tree_charge(struct dynprio_sched *sched, struct dynprio_group *group, u32 len,
 			 u64 own_weight, bool has_more);
@@ -37,6 +37,23 @@ static inline bool dynprio_tree_is_ready(const struct dynprio_sched *sched)
 static inline u64 dynprio_tree_next_ns(const struct dynprio_sched *sched)
 {
 	return sched->tree->throttled ? sched->tree->throttled->key : U64_MAX;
+}
+
+static inline bool dynprio_tree_has_due(const struct dynprio_sched *sched)
+{
+	return dynprio_tree_next_ns(sched) <= sched->tree->now + sched->ceil_burst_ns;
+}
+
+/* Before each enqueue and dequeue: sets the time, and lets those go whose ceilings allow it. */
+static inline void dynprio_tree_release(struct dynprio_sched *sched, u64 now)
+{
+	struct dynprio_tree *tree = sched->tree;
+
+	tree->now = max_t(u64, tree->now, now);
+	if (sched->backlogged || tree->root->own.ready)
+		dynprio_tree_follow_root(sched);
+	if (dynprio_tree_has_due(sched))
+		dynprio_tree_release_due(sched);
 }
 
 /* Keeps the longest wait of each window of 2^30 ns, which is about a second. */
