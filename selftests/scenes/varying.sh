@@ -41,17 +41,17 @@ reset_line() {
 
 # Prints tc's commands, each at its time. A tenth with no capacity gets the least rate there is.
 line_commands() {
-	local start_us=${EPOCHREALTIME/./} tenth event silent left_us left_s
+	local start_us=${EPOCHREALTIME/./} tenth change path=() silent left_us left_s
 
+	for change in "${path_changes[@]}"; do path[${change%% *}]=${change#* }; done
 	exec {silent}<> <(:)
 	for ((tenth = 1; tenth < 10 * to_s; tenth++)); do
 		left_us=$((start_us + 100000 * tenth - ${EPOCHREALTIME/./}))
 		printf -v left_s 0.%06d $((left_us > 0 ? left_us : 1))
 		read -rt "$left_s" -u "$silent"
-		for event in "${path_changes[@]}"; do
-			((10 * ${event%% *} != tenth)) ||
-				echo "qdisc change dev eth0 root netem limit 100000 ${event#* }"
-		done
+		# With a rate, netem keeps packets in order when its delay falls.
+		[ -z "${path[tenth]:-}" ] ||
+			echo "qdisc change dev eth0 root netem limit 100000 rate 100gbit ${path[tenth]}"
 		((capacity[tenth] == capacity[tenth - 1])) ||
 			echo "qdisc change $provider handle 2: dynprio bandwidth $((capacity[tenth] < 8 ? 8 : capacity[tenth]))kbit"
 	done

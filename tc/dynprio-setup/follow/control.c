@@ -1,32 +1,57 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <math.h>
-#include <stdlib.h>
 
 #include "control.h"
 
-static double T(const char *name, double value)
-{
-	return getenv(name) ? atof(getenv(name)) : value;
-}
-
 #define PACKET_BYTES	1514
 
-#define WINDOW_S	T("WINDOW", 0.1)
+/* A rate is measured over this long, or on a slow line over this many packets. */
+#define WINDOW_S	0.075
 #define WINDOW_PACKETS	12
-#define FULL_S		T("FULL", 0.003)
-#define DRAIN_S		T("DRAIN", 0.3)
+
+/* The line is full if its delay is above this, plus one packet's time. Clocks tick once a ms. */
+#define FULL_S		0.003
+
+/* Under a light load, a delay below this is more likely jitter, or one sender's burst. */
+#define LIGHT_LOAD	0.5
+#define LIGHT_WINDOW_S	0.5
+#define LIGHT_FULL_S	0.05
+
+/* A queue is drained within this time, but at no less than this part of the capacity. */
+#define DRAIN_S		0.2
 #define DEEPEST_CUT	0.5
-#define RESUME		T("RESUME", 0.97)
-#define RISE		T("RISE", 0.15)
-#define RISE_GROWTH	T("GROWTH", 1.5)
-#define FASTEST_RISE	T("FASTEST", 2)
-#define FALL		T("FALL", 8)
-#define HELD_S		T("HELD", 0.06)
+
+/* These are natural logarithms, for each second. The rate can fall to a quarter in 170 ms. */
+#define FASTEST_FALL	8.0
+#define FASTEST_RISE	2.0
+
+/* After t seconds without trouble it rises by RISE + GROWTH * t^2, and so fourfold in 1.1 s. */
+#define RISE		0.2
+#define GROWTH		3.0
+
+/* There is demand if the shaper has held a packet this lately, and the load is this part of it. */
+#define DEMAND_S	0.06
+#define DEMAND_LOAD	0.7
+
+/* After this long without demand or samples, the rate returns with that time constant. */
 #define SILENCE_S	1.0
 #define RETURN_S	10.0
-#define LONGEST_RISE_S	2.0
-#define MOST_WANDER_S	0.015
-#define WANDER_FADE_S	20.0
+
+/* A delay that changes by less than this part is level. */
+#define LEVEL		0.15
+
+/* A cut has shown its effect after a long round trip. No queue of ours grows for longer. */
+#define ROUND_TRIP_S	0.3
+#define LONGEST_GROWTH_S	2.0
+
+/* Delays below this are jitter, if they have gone on for that long and cut the rate to that part. */
+#define JITTER_S	0.025
+#define SLIDE_S		0.5
+#define SLIDE		0.6
+
+/* Jitter leaves no spell this long without delay. Otherwise it is forgotten only slowly. */
+#define QUIET_S		0.3
+#define JITTER_FADE_S	60.0
 
 void control_init(struct control *control, struct control_limits limits, bool at_entry)
 {
@@ -92,62 +117,100 @@ static void measure(struct control *control, const struct reading *reading)
 					window_s(control));
 }
 
-static double tolerance_s(const struct control *control)
+static double least_tolerance_s(const struct control *control)
 {
-	return FULL_S + PACKET_BYTES / control->rate + control->wander_s;
+	return FULL_S + PACKET_BYTES / control->rate;
 }
 
-static bool is_ours(struct control *control, double now_s, double step_s)
+static double tolerance_s(const struct control *control)
+{
+	bool light = !control->episode.began_s &&
+		     curve_rate(&control->passed, LIGHT_WINDOW_S) < LIGHT_LOAD * control->rate;
+
+	return least_tolerance_s(control) + (light ? LIGHT_FULL_S : control->jitter_s);
+}
+
+/* Whether the delay moves as a queue of ours would. A level one falls once less is sent. */
+static bool responds(struct control *control, double now_s, double step_s)
 {
 	struct episode *episode = &control->episode;
 	double delay_s = control->delay_s;
 
-	if (fabs(delay_s - episode->peak_s) > fmax(0.003, 0.15 * episode->peak_s)) {
-		if (delay_s < episode->peak_s)
+	if (fabs(delay_s - episode->level_s) > fmax(FULL_S, LEVEL * episode->level_s)) {
+		if (delay_s < episode->level_s)
 			episode->began_s = now_s;
-		episode->peak_s = delay_s;
-		episode->peak_at_s = now_s;
-		episode->capacity = control->delivered;
+		episode->level_s = delay_s;
+		episode->level_since_s = now_s;
+		episode->capacity = 0;
 		episode->drained_s = 0;
 	}
 	episode->capacity = fmax(episode->capacity, control->delivered);
 	episode->drained_s += step_s * (1 - control->delivered / episode->capacity);
-	if (now_s - episode->began_s > LONGEST_RISE_S + delay_s)
+	if (now_s - episode->began_s > LONGEST_GROWTH_S + delay_s)
 		return false;
-	return now_s - episode->peak_at_s < 0.3 + delay_s ||
-	       episode->drained_s < 0.01 + 0.5 * delay_s;
+	return now_s - episode->level_since_s < ROUND_TRIP_S + delay_s ||
+	       episode->drained_s < 3 * FULL_S + delay_s / 2;
+}
+
+/* A line that really loses much of its capacity soon shows more than a slight delay. */
+static void watch_for_jitter(struct control *control, double step_s)
+{
+	struct slide *slide = &control->slide;
+
+	if (control->delay_s > JITTER_S) {
+		*slide = (struct slide){};
+		return;
+	}
+	slide->from = fmax(slide->from, control->rate);
+	slide->longest_s = fmax(slide->longest_s, control->delay_s);
+	slide->full_s += step_s;
+	if (slide->full_s < SLIDE_S || control->rate >= SLIDE * slide->from)
+		return;
+	control->jitter_s = slide->longest_s;
+	*slide = (struct slide){};
+}
+
+static void forget_jitter(struct control *control, double step_s)
+{
+	bool quiet;
+
+	control->quiet_s = control->delay_s > least_tolerance_s(control) ? 0 :
+									   control->quiet_s + step_s;
+	quiet = control->quiet_s > QUIET_S;
+	control->jitter_s *= exp(-step_s / (quiet ? QUIET_S : JITTER_FADE_S));
+	if (quiet)
+		control->slide = (struct slide){};
 }
 
 static void line_is_full(struct control *control, double now_s, double step_s)
 {
 	struct episode *episode = &control->episode;
-	double wanted = control->delivered * fmax(DEEPEST_CUT, 1 - control->delay_s / DRAIN_S);
+	double wanted = control->delivered * (1 - control->delay_s / DRAIN_S);
 
 	if (!episode->began_s)
-		*episode = (struct episode){
-			.began_s = now_s, .rate_before = control->rate, .peak_at_s = now_s,
-		};
+		*episode = (struct episode){ .began_s = now_s, .rate_before = control->rate };
 	control->clear_s = 0;
-	if (is_ours(control, now_s, step_s)) {
-		control->rate = fmax(wanted, control->rate * exp(-FALL * step_s));
-		return;
+	if (responds(control, now_s, step_s)) {
+		wanted = fmax(wanted, DEEPEST_CUT * episode->capacity);
+		control->rate = fmax(wanted, control->rate * exp(-FASTEST_FALL * step_s));
+		watch_for_jitter(control, step_s);
+	} else {
+		control->rate = episode->rate_before;
+		control->wants_rebase = true;
+		*episode = (struct episode){};
 	}
-	control->rate = episode->rate_before;
-	control->wander_s = fmin(control->wander_s + control->delay_s / 2, MOST_WANDER_S);
-	control->wants_rebase = true;
-	*episode = (struct episode){};
 }
 
 static void line_is_clear(struct control *control, double now_s, double step_s)
 {
 	if (control->episode.began_s) {
-		control->rate = fmax(control->rate, RESUME * control->delivered);
+		control->rate = fmax(control->rate, control->delivered);
 		control->episode = (struct episode){};
 	}
-	if (now_s - control->held_back_s > HELD_S)
+	if (now_s - control->held_back_s > DEMAND_S || control_fullness(control) < DEMAND_LOAD)
 		return;
 	control->clear_s += step_s;
-	control->rate *= 1 + step_s * fmin(RISE + RISE_GROWTH * control->clear_s * control->clear_s,
+	control->rate *= 1 + step_s * fmin(RISE + GROWTH * control->clear_s * control->clear_s,
 					   FASTEST_RISE);
 }
 
@@ -158,7 +221,6 @@ void control_step(struct control *control, const struct reading *reading)
 	double step_s = control->passed.count ? now_s - point_before(&control->passed, 0)->at_s : 0;
 
 	control->wants_rebase = false;
-	control->wander_s *= exp(-step_s / WANDER_FADE_S);
 	curve_add(&control->passed, (struct point){ now_s, reading->bytes });
 	if (reading->held_back)
 		control->held_back_s = now_s;
@@ -167,6 +229,7 @@ void control_step(struct control *control, const struct reading *reading)
 		double since_s = fmin(now_s - control->sampled_s, 4 * CONTROL_PERIOD_S);
 
 		measure(control, reading);
+		forget_jitter(control, since_s);
 		if (control->delay_s <= tolerance_s(control))
 			line_is_clear(control, now_s, since_s);
 		else if (control->delivered >= limits->least / 2)

@@ -11,6 +11,7 @@
  *
  * A delay that does not fall when less is sent is no queue of ours. It may be a new route, or a
  * server's own trouble. The rate then returns to what it was, and that delay counts as none.
+ * Likewise, slight delays that keep coming however far the rate falls are taken for jitter.
  */
 #ifndef DYNPRIO_FOLLOW_CONTROL_H
 #define DYNPRIO_FOLLOW_CONTROL_H
@@ -54,15 +55,22 @@ struct control {
 	struct curve left;	/* the line */
 	double sampled_s, held_back_s;	/* when either was last so */
 	double clear_s;		/* for how long the rate has risen without trouble */
-	double wander_s;	/* how much delay the path has lately had of its own */
+	double quiet_s;		/* for how long there has been no delay at all */
+	double jitter_s;	/* how much delay the path has lately had of its own */
 
 	struct episode {	/* of a full line */
-		double began_s;		/* 0: there is none */
+		double began_s;		/* or when the delay last fell; 0: there is none */
 		double rate_before;
-		double peak_s, peak_at_s;
-		double capacity;	/* as measured at the peak */
-		double drained_s;	/* by how much the delay should have fallen since */
+		double level_s, level_since_s;	/* the delay, and since when it has been that */
+		double capacity;	/* the most that has been delivered since then */
+		double drained_s;	/* by how much the delay should have fallen since then */
 	} episode;
+
+	struct slide {		/* a run of slight delays */
+		double from;		/* the highest rate in it */
+		double longest_s;	/* of those delays */
+		double full_s;		/* for how long there has been one */
+	} slide;
 };
 
 void control_init(struct control *control, struct control_limits limits, bool at_entry);

@@ -6,10 +6,11 @@
 /* A flow that has been silent for this long gives its place to another. */
 #define SILENT_S	1.0
 
-/* A clock is not used until it has been watched for this long, to tell its rate. */
+/* A clock's rate is guessed after the first of these times, and taken as known after the second. */
 #define WATCH_S		0.2
+#define KNOWN_S		2.0
 
-/* No queue that is worth following is longer. The clock has leapt, or runs at an odd rate. */
+/* No queue that is worth following is longer. The line has stalled, or the clock is odd. */
 #define MOST_DELAY_S	4.0
 
 /* The longest that a receiver holds an ACK back. */
@@ -54,34 +55,27 @@ static struct departure *departure_of(struct timestamps *stamps, u32 flow, u32 e
 	return &stamps->departure[(u64)((flow + end) * 0x9e3779b1U) * TIMESTAMP_DEPARTURES >> 32];
 }
 
-static void forget_baselines(struct timed_flow *flow)
-{
-	flow->upload.known = false;
-	flow->download.known = false;
-}
-
 /* Returns whether the clock can be relied on yet. */
 static bool follow_clock(struct timed_flow *flow, u32 tsval, double at_s)
 {
-	u32 hz;
+	bool known = flow->last_s - flow->first_s >= KNOWN_S;
 
 	if (!flow->first_s) {
 		flow->first_s = at_s;
 		flow->tsval = tsval;
 		flow->hz = USUAL_HZ;
-		flow->ticks = 0;
-		forget_baselines(flow);
 	}
 	flow->ticks += (s32)(tsval - flow->tsval);
 	flow->tsval = tsval;
 	flow->last_s = at_s;
 	if (at_s - flow->first_s < WATCH_S)
 		return false;
-	hz = guess_hz(flow);
-	if (hz != flow->hz)
-		forget_baselines(flow);
-	flow->hz = hz;
-	return hz != COARSE_HZ;
+	if (!known && guess_hz(flow) != flow->hz) {
+		flow->hz = guess_hz(flow);
+		flow->upload.known = false;
+		flow->download.known = false;
+	}
+	return flow->hz != COARSE_HZ;
 }
 
 /*
@@ -105,11 +99,7 @@ static void see_arrival(struct timestamps *stamps, struct timed_flow *flow,
 	double blur_s = 0.5 / flow->hz;
 	double delay_s = baseline_excess(&flow->download, stamps->download, at_s - stamp_s, at_s);
 
-	if (delay_s > MOST_DELAY_S) {
-		flow->first_s = 0;
-		return;
-	}
-	if (reliable)
+	if (reliable && delay_s <= MOST_DELAY_S)
 		vote_add(stamps->download, segment->peer,
 			 (struct delay_sample){ at_s, fmax(delay_s - blur_s, 0) });
 
