@@ -56,14 +56,15 @@ static u32 bytes_in(u64 rate, u64 ns)
 void dynprio_ageing_configure(struct dynprio_ageing *ageing, const struct dynprio_config *cfg,
 			      u64 rate, u32 mtu)
 {
-	/* On a slow link, even a sparse flow waits for another's packet and then for its own. */
-	u64 standing_ns = STANDING_MS * NSEC_PER_MSEC + div64_u64(2ULL * mtu * NSEC_PER_SEC, rate);
+	u64 packet_ns = div64_u64((u64)mtu * NSEC_PER_SEC, rate);
 	u32 youth_ms = clamp_t(u64, div64_u64(LARGE_PAGE * 1000ULL, rate), LEAST_YOUTH_MS,
 			       MOST_YOUTH_MS);
 
 	ageing->old_ms = NEW_MS + youth_ms;
 	ageing->byte_rate = bytes_in(rate, BIT_ULL(16 + DYNPRIO_TICK_SHIFT));
-	ageing->standing_ticks = dynprio_ticks(standing_ns);
+	ageing->packet_ticks = dynprio_ticks(packet_ns);
+	/* On a slow link, even a sparse flow waits for another's packet and then for its own. */
+	ageing->standing_ticks = dynprio_ticks(STANDING_MS * NSEC_PER_MSEC + 2 * packet_ns);
 	ageing->young_bytes = cfg->short_flows == DYNPRIO_SHORT_AUTO ? 0 : cfg->short_flows;
 	ageing->short_bytes = ageing->young_bytes ?: bytes_in(rate, SHORT_MS * NSEC_PER_MSEC);
 	ageing->slow_start_bytes = !cfg->ingress ? 0 :
@@ -131,6 +132,15 @@ static bool keeps_coming(const struct dynprio_flow *flow, u32 now)
 	       now - dynprio_ticks(flow->queue.tail->arrival_ns) < DYNPRIO_PERIOD_TICKS / 2;
 }
 
+/* Its packets came more slowly than they have lately left, so its queue is only a leftover. */
+static bool is_draining(const struct dynprio_flow *flow, u32 ticks)
+{
+	u32 span = dynprio_ticks(flow->queue.tail->arrival_ns - flow->queue.head->arrival_ns);
+
+	return 5 * (flow->entry.backlog - flow->queue.head->len) * ticks <
+	       4ULL * flow->history.bytes * span;
+}
+
 /* For a flow that has packets, at the end of a period. */
 void dynprio_flow_judge(const struct dynprio_ageing *ageing, struct dynprio_flow *flow, u32 now)
 {
@@ -141,7 +151,8 @@ void dynprio_flow_judge(const struct dynprio_ageing *ageing, struct dynprio_flow
 	bool greedy;
 
 	flow->held_back = standing &&
-		2ULL * history->bytes < flow->host->flows.equal_bytes - history->equal_bytes;
+		(2ULL * history->bytes < flow->host->flows.equal_bytes - history->equal_bytes ||
+		 (!flow->tcp && is_draining(flow, ticks)));
 	/* A sender that paces itself at nearly the link's rate keeps no queue, but is no stream. */
 	greedy = !flow->held_back &&
 		 (standing || 3ULL * history->bytes > 2 * link_bytes(ageing, ticks));

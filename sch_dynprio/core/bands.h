@@ -12,7 +12,8 @@
  *
  * A queue that a flow keeps while others hold it back, to less than half of an equal share,
  * shows nothing. And one that is not TCP may be a stream that merely started in a crowd. So it
- * ages at half the speed, outlasts the crowd's youth, and is given a second chance.
+ * ages at half the speed and not while it works off what is left of its queue. It thus outlasts
+ * the crowd's youth, and is given a second chance.
  *
  * A host is busy once it has used a page's worth of bytes more than half of its equal share.
  * That goes by bytes alone, so no way of splitting or pacing them keeps a host quiet.
@@ -44,6 +45,7 @@
 /* What the rules need to know of the link and the options. */
 struct dynprio_ageing {
 	u32 byte_rate;		/* bytes in 2^16 ticks */
+	u32 packet_ticks;	/* a full packet's time */
 	u32 standing_ticks;	/* a queue that is kept for this long makes a flow age */
 	u32 old_ms;		/* the age at which a flow is old */
 	u32 short_bytes;	/* a young flow that has sent no more is short */
@@ -76,10 +78,13 @@ static inline void dynprio_flow_resume(struct dynprio_flow *flow, u32 now)
 	flow->since = now - max_t(s32, kept, 0);
 }
 
-/* The flow has lost its last packet. */
-static inline void dynprio_flow_pause(struct dynprio_flow *flow, u32 now)
+/* The flow has lost its last packet. Its wait for the one that was on the wire does not count. */
+static inline void dynprio_flow_pause(const struct dynprio_ageing *ageing,
+				      struct dynprio_flow *flow, u32 now)
 {
-	flow->kept = min_t(u32, (now - flow->since) >> DYNPRIO_KEPT_SHIFT, U8_MAX);
+	s32 kept = now - flow->since - ageing->packet_ticks;
+
+	flow->kept = clamp_t(s32, kept >> DYNPRIO_KEPT_SHIFT, 0, U8_MAX);
 	flow->since = now;
 }
 

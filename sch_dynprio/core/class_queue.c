@@ -235,7 +235,7 @@ static __always_inline void retire(struct dynprio_class_queue *queue, struct dyn
 				   u32 now)
 {
 	delist(queue, flow, now);
-	dynprio_flow_pause(flow, now);
+	dynprio_flow_pause(&queue->ageing, flow, now);
 	flow->thinned = false;
 	dynprio_idle_add(queue->table, flow);
 }
