@@ -25,14 +25,21 @@ static bool ignores_signals(const struct dynprio_sched *sched,
 /*
  * Under `auto`, a flow may keep two packets queued, or it would run dry between its turns and
  * lose its share to classic TCP. And a burst that is over within two thresholds is spared, or
- * a slow start would end after its first rounds.
+ * a slow start would end after its first rounds. Nor is a flow marked for a queue that younger
+ * ones give it, from which it would recover by only a packet in each round trip.
  */
+static bool gives_way(const struct dynprio_flow *flow)
+{
+	return flow->held_back ||
+	       (flow->entry.band == DYNPRIO_OLD && flow->host->waiting[DYNPRIO_YOUNG]);
+}
+
 static bool l4s_due(const struct dynprio_sched *sched, const struct dynprio_flow *flow, u64 wait_ns)
 {
 	if (wait_ns <= sched->ce_threshold_ns)
 		return false;
 	return sched->cfg.ce_threshold_us ||
-	       (flow->entry.backlog >= 2 * sched->mtu &&
+	       (flow->entry.backlog >= 2 * sched->mtu && !gives_way(flow) &&
 		dynprio_flow_keeps_queue(flow, 2 * dynprio_ticks(sched->ce_threshold_ns)));
 }
 
