@@ -46,7 +46,7 @@
  * What a slow start is charged on top. Its whole length would leave no excess at all, but
  * the line is a little faster than the shaper, and small transfers would idle it too much.
  */
-#define SLOW_START_EIGHTHS	5
+#define SLOW_START_SIXTEENTHS	9
 
 static u32 bytes_in(u64 rate, u64 ns)
 {
@@ -141,6 +141,14 @@ static bool is_draining(const struct dynprio_flow *flow, u32 ticks)
 	       4ULL * flow->history.bytes * span;
 }
 
+/* It goes before old flows that are waiting, and yet takes under an eighth of the link. */
+static bool wants_little(const struct dynprio_ageing *ageing, const struct dynprio_flow *flow,
+			 u32 ticks)
+{
+	return flow->entry.band != DYNPRIO_OLD && flow->host->waiting[DYNPRIO_OLD] &&
+	       8ULL * flow->history.bytes < link_bytes(ageing, ticks);
+}
+
 /* For a flow that has packets, at the end of a period. */
 void dynprio_flow_judge(const struct dynprio_ageing *ageing, struct dynprio_flow *flow, u32 now)
 {
@@ -158,6 +166,8 @@ void dynprio_flow_judge(const struct dynprio_ageing *ageing, struct dynprio_flow
 		 (standing || 3ULL * history->bytes > 2 * link_bytes(ageing, ticks));
 	if (greedy)
 		keep_ageing(history, period_ms);
+	else if (!flow->tcp && !standing && wants_little(ageing, flow, ticks))
+		history->ageing_ms /= 2;
 
 	if (!history->ageing_ms)
 		age_ms -= period_ms;
@@ -196,5 +206,5 @@ u32 dynprio_slow_start_charge(const struct dynprio_ageing *ageing, struct dynpri
 	    (sent >= ageing->slow_start_bytes &&
 	     5 * sent >= 2 * link_bytes(ageing, now - flow->signals.began)))
 		flow->slow_start = false;
-	return flow->slow_start ? len * SLOW_START_EIGHTHS / 8 : 0;
+	return flow->slow_start ? len * SLOW_START_SIXTEENTHS / 16 : 0;
 }
