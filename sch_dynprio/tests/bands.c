@@ -234,7 +234,7 @@ static void a_stream_that_was_taken_for_old_gets_a_second_chance(struct kunit *t
 	KUNIT_EXPECT_LE(test, link.call_wait_ns, 350 * MS);
 }
 
-/* For 100 ms of the link, which are 165 packets, each takes 13/8 of its time. */
+/* For 100 ms of the link, which are 165 packets, each takes 25/16 of its time. */
 static void under_ingress_a_slow_start_slows_the_link(struct kunit *test)
 {
 	struct link link = new_link(test, DYNPRIO_SHORT_AUTO);
@@ -247,7 +247,7 @@ static void under_ingress_a_slow_start_slows_the_link(struct kunit *test)
 	start_ns = link.rig->now;
 	passed = transfer(&link, 100, HOME, 500);
 	EXPECT_NEAR(test, div_u64((link.rig->now - start_ns) * PER_SEC, NSEC_PER_SEC),
-		    500 + passed + 165 * 5 / 8, 10);
+		    500 + passed + 165 * 9 / 16, 10);
 }
 
 static struct kunit_case bands_cases[] = {

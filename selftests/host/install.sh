@@ -28,6 +28,8 @@ for file in bin/dynprioctl sbin/dynprio-setup share/man/man8/{tc-dynprio,dynprio
 done
 has "the unit names PREFIX" "$(<"$stage/opt/dp/lib/systemd/system/dynprio@.service")" \
 	"ExecStart=/opt/dp/sbin/dynprio-setup apply"
+has "and so does the one that follows the line" "$(<"$stage/opt/dp/lib/systemd/system/dynprio-follow@.service")" \
+	"ExecStart=/opt/dp/sbin/dynprio-setup follow"
 is "the plugin is beside iproute2's own files for tc" \
 	"$(dirname "$(files | sed -n 's/^\.\(.*q_dynprio.so\)/\1/p')")" \
 	"$(dpkg -L iproute2 | sed -n 's|/normal.dist$||p' | sed "s|/share/|/lib/$(gcc -dumpmachine)/|")"

@@ -25,6 +25,16 @@ end_job() {
 	[ -z "$job" ] || kill "%$job" 2>/dev/null
 }
 
+# eventually COMMAND...: tries it twice a second, for up to a minute.
+eventually() {
+	local tries=120
+
+	until "$@"; do
+		((tries--)) || return
+		sleep 0.5
+	done
+}
+
 note() { echo "# ${*//$'\n'/$'\n'# }"; }
 pass() { echo "ok $((++tap_count)) - $1"; }
 skip() { pass "$1 # SKIP $2"; }

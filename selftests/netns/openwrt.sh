@@ -152,6 +152,18 @@ is "what arrives goes through an ifb with several queues" "${STATS[0.packets]} $
 sqm stop >/dev/null
 is "which stop removes too" "$(left)" ""
 
+followers() { grep -la 'dynprio-setup.follo[w]' /proc/[0-9]*/cmdline 2>/dev/null | wc -l; }
+said=$(sqm start UPLINK=1000 DOWNLINK=8000 IQDISC_OPTS=autorate-ingress)
+is "autorate-ingress draws no error" "$(grep -E 'ERROR|WARNING' <<<"$said")" ""
+eventually eval 'dynprioctl metrics ifb4dp0 | grep -q ^dynprio_follow_most'
+is "and has the download followed, up to ten times its speed" \
+	"$(dynprioctl metrics | sed -n 's/^dynprio_follow_most.*device="\([^"]*\)".* /\1 /p')" "ifb4dp0 10000000"
+sqm reload UPLINK=1000 DOWNLINK=8000 IQDISC_OPTS=autorate-ingress >/dev/null
+eventually eval 'dynprioctl metrics ifb4dp0 | grep -q ^dynprio_follow_most'
+is "a reload leaves one follower" "$(followers)" 1
+sqm stop >/dev/null
+is "and a stop none" "$(followers)$(left)" 0
+
 for options in EQDISC_OPTS IQDISC_OPTS; do
 	said=$(sqm start UPLINK=1000 DOWNLINK=8000 "$options=bandwith")
 	is "$options that are wrong fail the start" $? 1

@@ -76,6 +76,8 @@ function judge(dir,    line, word, scene, peer, headed, filled) {
 			       summarize(dir, "idle", "idle.", word[2], word[3], word[4])
 		} else if ((filled = fill(word[3], known)) == "") {
 			verdict(0, scene ": " word[2] ": a figure is missing in " word[3])
+		} else if (word[1] == "goal") {
+			verdicts = verdicts "# goal " (evaluate(filled) == 1 ? "met" : "MISSED") " - " scene ": " word[2] ": " filled "\n"
 		} else {
 			verdict(evaluate(filled) == 1, scene ": " word[2] ": " filled)
 		}

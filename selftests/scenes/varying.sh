@@ -98,18 +98,14 @@ start_autorate() {
 
 # Both get two seconds of an idle line first.
 start_follower() {
-	follower=''
 	reset_line
-	case $player/${DYNPRIO_AUTORATE:+yes} in
-	dynprio/*) start_follow && follower=$! ;;
-	peer/yes) start_autorate && follower=$! ;;
-	esac
+	if [ "$player" = dynprio ]; then start_follow; else start_autorate; fi
+	follower=$!
 	sleep 2
 }
 
 # Prints rate.least_mbit, of the measured time, and rate.last_mbit, the mean of its last second.
 stop_follower() {
-	[ -n "$follower" ] || return 0
 	must kill "$follower"
 	wait "$follower"
 	[ "$player" = dynprio ] || return 0

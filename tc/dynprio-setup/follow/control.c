@@ -26,8 +26,16 @@
 #define FASTEST_RISE	2.0
 
 /* After t seconds without trouble it rises by RISE + GROWTH * t^2, and so fourfold in 1.1 s. */
-#define RISE		0.2
+#define RISE		0.3
 #define GROWTH		3.0
+
+/*
+ * A queue that never empties would become part of the baselines. So now and then the rate dips to
+ * this part of the capacity. If the baselines then fall, no samples come until they have settled.
+ */
+#define DIP		0.9
+#define DIP_S		0.15
+#define DIP_EVERY_S	8.0
 
 /* There is demand if the shaper has held a packet this lately, and the load is this part of it. */
 #define DEMAND_S	0.06
@@ -190,6 +198,7 @@ static void line_is_full(struct control *control, double now_s, double step_s)
 	if (!episode->began_s)
 		*episode = (struct episode){ .began_s = now_s, .rate_before = control->rate };
 	control->clear_s = 0;
+	control->dip.capacity = 0;
 	if (responds(control, now_s, step_s)) {
 		wanted = fmax(wanted, DEEPEST_CUT * episode->capacity);
 		control->rate = fmax(wanted, control->rate * exp(-FASTEST_FALL * step_s));
@@ -201,12 +210,24 @@ static void line_is_full(struct control *control, double now_s, double step_s)
 	}
 }
 
+static void end_episode(struct control *control, double now_s)
+{
+	control->rate = fmax(control->rate, control->delivered);
+	control->episode = (struct episode){};
+	if (now_s - control->dip.until_s < DIP_EVERY_S)
+		return;
+	control->dip = (struct dip){ now_s + DIP_S, control->rate };
+	control->rate *= DIP;
+}
+
 static void line_is_clear(struct control *control, double now_s, double step_s)
 {
-	if (control->episode.began_s) {
-		control->rate = fmax(control->rate, control->delivered);
-		control->episode = (struct episode){};
-	}
+	if (control->episode.began_s)
+		end_episode(control, now_s);
+	if (now_s < control->dip.until_s)
+		return;
+	control->rate = fmax(control->rate, control->dip.capacity);
+	control->dip.capacity = 0;
 	if (now_s - control->held_back_s > DEMAND_S || control_fullness(control) < DEMAND_LOAD)
 		return;
 	control->clear_s += step_s;
@@ -235,6 +256,8 @@ void control_step(struct control *control, const struct reading *reading)
 		else if (control->delivered >= limits->least / 2)
 			line_is_full(control, now_s, since_s);
 	}
+	if (control->dip.capacity && now_s - control->dip.until_s < RETURN_S)
+		step_s = 0;
 	if (now_s - control->sampled_s > SILENCE_S)
 		control->episode = (struct episode){};
 	if (now_s - control->sampled_s > SILENCE_S ||

@@ -66,6 +66,11 @@ struct control {
 		double drained_s;	/* by how much the delay should have fallen since then */
 	} episode;
 
+	struct dip {		/* below the capacity, to empty the line */
+		double until_s;
+		double capacity;	/* 0 once it is over */
+	} dip;
+
 	struct slide {		/* a run of slight delays */
 		double from;		/* the highest rate in it */
 		double longest_s;	/* of those delays */

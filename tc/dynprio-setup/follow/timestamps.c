@@ -6,15 +6,16 @@
 /* A flow that has been silent for this long gives its place to another. */
 #define SILENT_S	1.0
 
-/* A clock's rate is guessed after the first of these times, and taken as known after the second. */
+/* A clock's rate is guessed after the first of these times, and never lowered after the second. */
 #define WATCH_S		0.2
 #define KNOWN_S		2.0
 
 /* No queue that is worth following is longer. The line has stalled, or the clock is odd. */
 #define MOST_DELAY_S	4.0
 
-/* The longest that a receiver holds an ACK back. */
-#define MOST_ACK_DELAY_S	0.2
+/* Receivers hold an ACK back for about one of these times. */
+#define SHORT_ACK_DELAY_S	0.05
+#define LONG_ACK_DELAY_S	0.2
 
 /* The rates of clocks in use. The slowest stands for all that are too coarse to be of help. */
 #define COARSE_HZ	10
@@ -55,10 +56,22 @@ static struct departure *departure_of(struct timestamps *stamps, u32 flow, u32 e
 	return &stamps->departure[(u64)((flow + end) * 0x9e3779b1U) * TIMESTAMP_DEPARTURES >> 32];
 }
 
+/* The baselines start again from the first samples, which are the least likely to hold a queue. */
+static void set_hz(struct timestamps *stamps, struct timed_flow *flow, u32 hz)
+{
+	flow->hz = hz;
+	baseline_start(&flow->download, stamps->download, flow->first_s, flow->first_s);
+	if (flow->first_departure_s)
+		baseline_start(&flow->upload, stamps->upload,
+			       (double)flow->first_ack_ticks / hz - flow->first_departure_s,
+			       flow->first_departure_s);
+}
+
 /* Returns whether the clock can be relied on yet. */
-static bool follow_clock(struct timed_flow *flow, u32 tsval, double at_s)
+static bool follow_clock(struct timestamps *stamps, struct timed_flow *flow, u32 tsval, double at_s)
 {
 	bool known = flow->last_s - flow->first_s >= KNOWN_S;
+	u32 hz;
 
 	if (!flow->first_s) {
 		flow->first_s = at_s;
@@ -70,48 +83,61 @@ static bool follow_clock(struct timed_flow *flow, u32 tsval, double at_s)
 	flow->last_s = at_s;
 	if (at_s - flow->first_s < WATCH_S)
 		return false;
-	if (!known && guess_hz(flow) != flow->hz) {
-		flow->hz = guess_hz(flow);
-		flow->upload.known = false;
-		flow->download.known = false;
-	}
+	hz = guess_hz(flow);
+	if (hz > flow->hz || (hz < flow->hz && !known))
+		set_hz(stamps, flow, hz);
 	return flow->hz != COARSE_HZ;
 }
 
 /*
- * An ACK for a lone segment may have been held back for the next one. So the time that the flow
- * leaves between segments is not counted as delay.
+ * An ACK for a lone segment may have been held back for the next one. But not for longer than the
+ * flow leaves between segments, or it would have covered two.
  */
 static double ack_delay_s(const struct timed_flow *flow, const struct departure *departure)
 {
-	bool lone = departure->end - flow->ack <= departure->payload;
+	if (departure->end - flow->ack > departure->payload)
+		return 0;
+	if (departure->gap_s < LONG_ACK_DELAY_S)
+		return fmin(departure->gap_s, SHORT_ACK_DELAY_S);
+	return LONG_ACK_DELAY_S;
+}
 
-	return lone ? fmin(departure->gap_s, MOST_ACK_DELAY_S) : 0;
+/* @doubt_s of the delay may have another cause, and so may half a tick of the flow's clock. */
+static void offer(struct vote *vote, const struct timed_flow *flow, u32 peer,
+		  struct delay_sample sample, double doubt_s)
+{
+	if (sample.delay_s < 0 || sample.delay_s > MOST_DELAY_S)
+		return;
+	sample.delay_s = fmax(sample.delay_s - doubt_s - 0.5 / flow->hz, 0);
+	vote_add(vote, peer, sample);
 }
 
 static void see_arrival(struct timestamps *stamps, struct timed_flow *flow,
 			const struct segment *segment, double at_s)
 {
 	const struct departure *departure = departure_of(stamps, segment->flow, segment->ack);
-	bool reliable = follow_clock(flow, segment->tsval, at_s);
+	bool reliable = follow_clock(stamps, flow, segment->tsval, at_s);
 	double stamp_s = (double)flow->ticks / flow->hz;
-	/* A stamp may be up to a tick behind, and on average half of one. */
-	double blur_s = 0.5 / flow->hz;
-	double delay_s = baseline_excess(&flow->download, stamps->download, at_s - stamp_s, at_s);
+	struct delay_sample sample = {
+		at_s, baseline_excess(&flow->download, stamps->download, at_s - stamp_s, at_s)
+	};
 
-	if (reliable && delay_s <= MOST_DELAY_S)
-		vote_add(stamps->download, segment->peer,
-			 (struct delay_sample){ at_s, fmax(delay_s - blur_s, 0) });
+	if (reliable)
+		offer(stamps->download, flow, segment->peer, sample, 0);
 
 	/* Only the first ACK for a segment is prompt, and only if nothing before it was lost. */
 	if (departure->flow == segment->flow && departure->end == segment->ack &&
 	    segment->ack != flow->ack && !segment->has_sack) {
-		delay_s = baseline_excess(&flow->upload, stamps->upload,
-					  stamp_s - departure->at_s, at_s);
-		delay_s = fmax(delay_s - blur_s - ack_delay_s(flow, departure), 0);
-		if (reliable && delay_s <= MOST_DELAY_S)
-			vote_add(stamps->upload, segment->peer,
-				 (struct delay_sample){ departure->at_s, delay_s });
+		if (!flow->first_departure_s) {
+			flow->first_departure_s = departure->at_s;
+			flow->first_ack_ticks = flow->ticks;
+		}
+		sample.at_s = departure->at_s;
+		sample.delay_s = baseline_excess(&flow->upload, stamps->upload,
+						 stamp_s - departure->at_s, at_s);
+		if (reliable)
+			offer(stamps->upload, flow, segment->peer, sample,
+			      ack_delay_s(flow, departure));
 	}
 	flow->ack = segment->ack;
 }

@@ -27,6 +27,8 @@ struct timestamps {
 		s64 ticks;		/* from the first tsval to the latest */
 		double first_s, last_s;	/* arrivals; 0: there has been none */
 		double departed_s;	/* the latest segment with data */
+		double first_departure_s;	/* that an ACK was matched with, or 0 */
+		s64 first_ack_ticks;
 		struct baseline upload, download;
 	} flow[TIMESTAMP_FLOWS];
 

@@ -7,6 +7,10 @@
 /* A baseline rises by this much each second. That is more than two quartz clocks drift apart. */
 #define DRIFT		500e-6
 
+/* A baseline is falling if it has lost this much within about that time, which makes 2%. */
+#define FALLING_S	0.002
+#define FALL_MEMORY_S	0.1
+
 /* Of fewer samples than this, the least may well be a late one. */
 #define ENOUGH_SAMPLES	3
 
@@ -20,17 +24,29 @@
 /* After this long without a result, the line is taken to have no queue. */
 #define FORGET_S	2.0
 
+void baseline_start(struct baseline *baseline, const struct vote *vote, double least_s, double now_s)
+{
+	*baseline = (struct baseline){
+		.known = true, .generation = vote->generation, .least_s = least_s, .updated_s = now_s,
+	};
+}
+
 double baseline_excess(struct baseline *baseline, const struct vote *vote, double transit_s,
 		       double now_s)
 {
+	double step_s = now_s - baseline->updated_s, least_s;
+
 	/* A path that is new here has the line's queue in its first sample already. */
-	if (!baseline->known || baseline->generation != vote->generation)
-		*baseline = (struct baseline){ true, vote->generation, transit_s - vote->delay_s,
-					       now_s };
-	baseline->least_s = fmin(baseline->least_s + DRIFT * (now_s - baseline->updated_s),
-				 transit_s);
+	if (!baseline->known || baseline->generation != vote->generation) {
+		baseline_start(baseline, vote, transit_s - vote->delay_s, now_s);
+		step_s = 0;
+	}
+	least_s = baseline->least_s + DRIFT * step_s;
+	baseline->fallen_s = baseline->fallen_s / (1 + fabs(step_s) / FALL_MEMORY_S) +
+			     fmax(least_s - transit_s, 0);
+	baseline->least_s = fmin(least_s, transit_s);
 	baseline->updated_s = now_s;
-	return transit_s - baseline->least_s;
+	return baseline->fallen_s > FALLING_S ? -1 : transit_s - baseline->least_s;
 }
 
 /* NULL if all places are taken by peers that are voting. */
@@ -52,7 +68,7 @@ static struct voter *find_voter(struct vote *vote, u32 peer)
 
 void vote_add(struct vote *vote, u32 peer, struct delay_sample sample)
 {
-	struct voter *voter = find_voter(vote, peer);
+	struct voter *voter = sample.delay_s < 0 ? NULL : find_voter(vote, peer);
 
 	if (!voter)
 		return;

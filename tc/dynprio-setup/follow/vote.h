@@ -36,12 +36,19 @@ struct baseline {
 	u32 generation;
 	double least_s;
 	double updated_s;
+	double fallen_s;	/* lately */
 };
 
-/* Returns how far @transit_s is above the baseline, which it updates. */
+void baseline_start(struct baseline *baseline, const struct vote *vote, double least_s, double now_s);
+
+/*
+ * Returns how far @transit_s is above the baseline, which it updates. While that keeps falling,
+ * it returns a negative number: the clock is too fast, or a queue that it hid is draining.
+ */
 double baseline_excess(struct baseline *baseline, const struct vote *vote, double transit_s,
 		       double now_s);
 
+/* A negative delay is left out. */
 void vote_add(struct vote *vote, u32 peer, struct delay_sample sample);
 
 /* Ends a round. Returns false if it brought no news that can be trusted. */
