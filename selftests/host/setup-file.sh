@@ -58,6 +58,26 @@ faults "a bad value, after CRLF lines" "$file:3: \"bandwidth\" needs a rate" \
 	"# a\r\n\r\nupload = bandwidth fast\r\n"
 faults "an unknown option" ':2: unknown word "bandwith"' "$up\ndownload = bandwith 1mbit"
 faults "options that do not fit together" ':1: "reorder" needs "fifo"' "upload = reorder"
+follows() { is "$1" "$(check "$up\n$2" | sed -n 's/^  follows the line from //p' | xargs)" "$3"; }
+follows "the limits of a rate that follows the line" "$down\nFollow-Download=1mbit  1gbit\nfollow-upload = 8kbit 1mbit" \
+	"8Kbit to 1Mbit 1Mbit to 1Gbit"
+follows "cake's word for it" "$down autorate-ingress" "200Kbit to 20Mbit"
+follows "limits beside that word" "$down autorate-ingress\nfollow-download = 1mbit 3mbit" "1Mbit to 3Mbit"
+follows "reflectors" "follow-upload = 1mbit 2mbit\nreflectors = 198.51.100.7, 2001:db8::7 192.0.2.1" "1Mbit to 2Mbit"
+faults "one limit" ':2: "follow-upload" needs the least and the most' "$up\nfollow-upload = 1mbit"
+faults "limits in the wrong order" "the least rate first" "$up\nfollow-upload = 2mbit 1mbit"
+faults "a limit that is no rate" 'not "fast"' "$up\nfollow-upload = 1mbit fast"
+faults "a start outside the limits" ':2: the upload'\''s "bandwidth", 1Mbit, is not between' "$up\nfollow-upload = 2mbit 3mbit"
+faults "limits for a direction that is not shaped" 'needs a "bandwidth"' "$up\nfollow-download = 1mbit 3mbit"
+for address in example.org 192.0.2.0/24 224.0.0.1 255.255.255.255 ff02::1 ::1; do
+	faults "the reflector $address" "address of one other host" "$up\nreflectors = $address"
+done
+faults "too many reflectors" "more than 16" "$up\nreflectors = $(seq -s ' ' -f 192.0.2.%g 17)"
+has "reflectors alone" "$(check "$up\nreflectors = 192.0.2.1")" 'warning: "reflectors" has no effect'
+check "$up" >/dev/null
+refuses "follow, with nothing to follow" 'neither a "follow-upload"' dynprio-setup follow eth0 "$file"
+is "which --if-asked makes no error" "$(dynprio-setup follow --if-asked eth0 "$file" 2>&1; echo $?)" 0
+
 faults "an unknown key" ':1: unknown key "uplaod"' "uplaod = bandwidth 1mbit"
 faults "no key" ':1: expected "upload = OPTIONS"' "bandwidth 1mbit"
 faults "a key twice" ':3: "upload" is already set, on line 1' "$up\n$down\n$up"

@@ -3,7 +3,7 @@
  * Loads a device as a router would, and measures how much CPU time is left.
  *
  *	echo DEV MBIT FLOWS HOSTS MS [ipv6] [udp] [nat | nat-lookup] [dscp] [voice] [cycles] [htb] \
- *		>/sys/module/dynprio_load/parameters/run
+ *		[stamped] >/sys/module/dynprio_load/parameters/run
  *
  * Packets go through dev_queue_xmit() at exactly MBIT, with Ethernet's overhead, in a
  * batch each 100 us. They start 7 ms ahead, so a shaper of that rate has a standing
@@ -17,6 +17,8 @@
  * With `dscp`, a quarter of the flows are in each of diffserv4's classes.
  *
  * With `htb`, a packet's priority names the class 1:100 plus its host's number, from 0.
+ *
+ * With `stamped`, IPv4's TCP segments have sequence numbers and timestamps.
  *
  * With `voice`, an EF packet is also sent about once a millisecond, at a random moment.
  * Its wait lasts until it is freed, so it includes the queues of any devices below.
@@ -43,6 +45,7 @@
 #include <net/netfilter/nf_conntrack.h>
 #include <net/netfilter/nf_conntrack_core.h>
 #include <net/netfilter/nf_conntrack_zones.h>
+#include <net/tcp.h>
 
 #define BATCH_NS	(100 * NSEC_PER_USEC)
 #define QUEUE_NS	(7 * NSEC_PER_MSEC)
@@ -67,7 +70,7 @@ struct load {
 	struct page *payload;
 	struct rnd_state random;
 	u32 mbit, flow_count, hosts;
-	bool ipv6, udp, nat, attach, dscp, voice, htb;
+	bool ipv6, udp, nat, attach, dscp, voice, htb, stamped;
 	u64 start_ns;
 	u64 bits;	/* offered so far */
 };
@@ -158,6 +161,18 @@ static int make_flow(struct load *load, u32 i)
 	return load->nat ? track(load, flow, &inside, &seen) : 0;
 }
 
+static void stamp(struct sk_buff *skb, u32 sequence)
+{
+	struct tcphdr *tcp = tcp_hdr(skb);
+	__be32 *options = (__be32 *)(tcp + 1);
+
+	tcp->seq = htonl(sequence);
+	tcp->doff += TCPOLEN_TSTAMP_ALIGNED / 4;
+	options[0] = htonl(TCPOPT_NOP << 24 | TCPOPT_NOP << 16 | TCPOPT_TIMESTAMP << 8 |
+			   TCPOLEN_TIMESTAMP);
+	options[1] = htonl(ktime_to_ms(ktime_get()));
+}
+
 static struct sk_buff *make_packet(struct load *load, const struct flow *flow, u32 len)
 {
 	struct sk_buff *skb = netdev_alloc_skb(load->dev, HEADERS_LEN);
@@ -177,6 +192,8 @@ static struct sk_buff *make_packet(struct load *load, const struct flow *flow, u
 		ipv6_hdr(skb)->payload_len = htons(len - ETH_HLEN - sizeof(struct ipv6hdr));
 	else
 		ip_hdr(skb)->tot_len = htons(len - ETH_HLEN);
+	if (load->stamped && !load->ipv6)
+		stamp(skb, load->bits / BITS_PER_BYTE);
 	if (load->attach) {
 		nf_conntrack_get(&flow->ct->ct_general);
 		nf_ct_set(skb, flow->ct, IP_CT_ESTABLISHED);
@@ -388,7 +405,7 @@ static int run(const char *text, const struct kernel_param *kp)
 	struct load load = {
 		.ipv6 = strstr(text, " ipv6"), .udp = strstr(text, " udp"), .nat = strstr(text, " nat"),
 		.dscp = strstr(text, " dscp"), .voice = strstr(text, " voice"),
-		.htb = strstr(text, " htb"),
+		.htb = strstr(text, " htb"), .stamped = strstr(text, " stamped"),
 	};
 	char name[IFNAMSIZ];
 	int err = 0;

@@ -56,6 +56,7 @@
 #define JITTER_S	0.025
 #define SLIDE_S		0.5
 #define SLIDE		0.6
+#define RECOVERED	0.9	/* back at this part, the count starts again */
 
 /* Jitter leaves no spell this long without delay. Otherwise it is forgotten only slowly. */
 #define QUIET_S		0.3
@@ -195,8 +196,11 @@ static void line_is_full(struct control *control, double now_s, double step_s)
 	struct episode *episode = &control->episode;
 	double wanted = control->delivered * (1 - control->delay_s / DRAIN_S);
 
-	if (!episode->began_s)
+	if (!episode->began_s) {
 		*episode = (struct episode){ .began_s = now_s, .rate_before = control->rate };
+		if (control->rate > RECOVERED * control->slide.from)
+			control->slide = (struct slide){};
+	}
 	control->clear_s = 0;
 	control->dip.capacity = 0;
 	if (responds(control, now_s, step_s)) {
