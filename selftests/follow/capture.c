@@ -53,13 +53,16 @@ static void judge_clocks(void)
 
 	for (i = 0; i < TIMESTAMP_FLOWS; i++) {
 		const struct fit *fit = &fits[i];
-		double hz = (fit->n * fit->xy - fit->x * fit->y) / (fit->n * fit->xx - fit->x * fit->x);
+		double hz = (fit->n * fit->xy - fit->x * fit->y) /
+			    (fit->n * fit->xx - fit->x * fit->x);
 
 		if (fit->last_s - fit->first_s < 1 || stamps.flow[i].hash != fit->flow)
 			continue;
 		for (k = 0; k < ARRAY_SIZE(usual_hz); k++) {
-			clocks += fabs(hz / usual_hz[k] - 1) < 0.05;
-			wrong += fabs(hz / usual_hz[k] - 1) < 0.05 && stamps.flow[i].hz != usual_hz[k];
+			bool fits_it = fabs(hz / usual_hz[k] - 1) < 0.05;
+
+			clocks += fits_it;
+			wrong += fits_it && stamps.flow[i].hz != usual_hz[k];
 		}
 	}
 	printf("clocks=%u\nwrong_clocks=%u\n", clocks, wrong);
@@ -115,8 +118,8 @@ int main(int argc, char **argv)
 			step(stepped_s += CONTROL_PERIOD_S);
 		outgoing = is_outgoing(frame + ETH_HLEN);
 		bytes[!outgoing] += header->len;
-		if (!segment_read(frame + ETH_HLEN, header->caplen - ETH_HLEN, header->len - ETH_HLEN,
-				  outgoing, 1, &segment))
+		if (!segment_read(frame + ETH_HLEN, header->caplen - ETH_HLEN,
+				  header->len - ETH_HLEN, outgoing, 1, &segment))
 			continue;
 		timestamps_see(&stamps, &segment, at_s);
 		if (!outgoing)

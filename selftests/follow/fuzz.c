@@ -54,7 +54,8 @@ static bool read_copy(const u8 *packet, u32 captured, u32 len, bool outgoing, st
 	return found;
 }
 
-static void check_sound(const u8 *packet, u32 len, const struct segment *wanted, struct segment *got)
+static void check_sound(const u8 *packet, u32 len, const struct segment *wanted,
+			struct segment *got)
 {
 	if (!read_copy(packet, len, len + wanted->payload, wanted->outgoing, got) ||
 	    got->payload != wanted->payload || got->end != wanted->end || got->ack != wanted->ack ||
@@ -83,7 +84,19 @@ static bool any_segment(double now_s, struct segment *segment)
 	for (damage = below(4); damage; damage--)
 		packet[below(len)] = any_size();
 	return read_copy(packet, one_in(4) ? below(len + 1) : len,
-			 one_in(8) ? (u32)any_size() : len + wanted.payload, wanted.outgoing, segment);
+			 one_in(8) ? (u32)any_size() : len + wanted.payload, wanted.outgoing,
+			 segment);
+}
+
+static void step(struct control *control, struct vote *vote, struct reading *reading)
+{
+	reading->has_sample = vote_count(vote, reading->now_s, &reading->sample);
+	control_step(control, reading);
+	if (control->wants_rebase)
+		vote_rebase(vote);
+	if (!(control->rate >= limits.least && control->rate <= limits.most) ||
+	    !(control->delay_s >= 0 && isfinite(control->delay_s)))
+		errx(EXIT_FAILURE, "the rate is %g, at a delay of %g", control->rate, control->delay_s);
 }
 
 int main(int argc, char **argv)
@@ -112,14 +125,7 @@ int main(int argc, char **argv)
 		for (way = 0; way < 2 && one_in(4); way++) {
 			reading.bytes += one_in(4) ? 0 : any_size() >> 32;
 			reading.held_back = one_in(2);
-			reading.has_sample = vote_count(&votes[way], reading.now_s, &reading.sample);
-			control_step(&controls[way], &reading);
-			if (controls[way].wants_rebase)
-				vote_rebase(&votes[way]);
-			if (!(controls[way].rate >= limits.least && controls[way].rate <= limits.most) ||
-			    !(controls[way].delay_s >= 0 && isfinite(controls[way].delay_s)))
-				errx(EXIT_FAILURE, "the rate is %g, at a delay of %g", controls[way].rate,
-				     controls[way].delay_s);
+			step(&controls[way], &votes[way], &reading);
 		}
 	}
 	return printf("%u\n", accepted) < 0;

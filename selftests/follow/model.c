@@ -32,7 +32,7 @@ static struct scene {
 	double ack_delay_ms;		/* for which a lone segment's ACK is held back */
 	double demand;			/* Mbit/s that the senders want */
 	double then_mbit, route_ms;	/* the capacity, and what the path gains, in trouble */
-	double liar, liar_ms;		/* the first server's clock loses this part, or up to that */
+	double liar, liar_ms;		/* one clock loses this part, or up to that */
 	double idle_s, outage_s, blind_s;	/* no demand; all is lost; no timestamps */
 } scene = {
 	.mbit = 10, .start = 8, .least = 1, .most = 100, .rtt_ms = 40, .seconds = 30, .servers = 3,

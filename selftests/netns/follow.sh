@@ -37,6 +37,7 @@ start() {
 	follower=$!
 	must eventually is_followed "ifb-$1"
 }
+# shellcheck disable=SC2016 # whichever runs by then
 at_exit 'end_job ${follower:-0}'
 
 stop() { kill "$follower" && wait "$follower"; }

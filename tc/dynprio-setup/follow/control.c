@@ -52,7 +52,7 @@
 #define ROUND_TRIP_S	0.3
 #define LONGEST_GROWTH_S	2.0
 
-/* Delays below this are jitter, if they have gone on for that long and cut the rate to that part. */
+/* Delays below this are jitter, once they have lasted that long and cut the rate to that part. */
 #define JITTER_S	0.025
 #define SLIDE_S		0.5
 #define SLIDE		0.6
@@ -120,8 +120,9 @@ static void measure(struct control *control, const struct reading *reading)
 	control->sampled_s = reading->now_s;
 	control->delay_s = sample->delay_s;
 	if (control->at_entry)
-		curve_add(&control->left, (struct point){ sample->at_s + sample->delay_s,
-							  curve_at(&control->passed, sample->at_s) });
+		curve_add(&control->left, (struct point){
+			sample->at_s + sample->delay_s, curve_at(&control->passed, sample->at_s)
+		});
 	control->delivered = curve_rate(control->at_entry ? &control->left : &control->passed,
 					window_s(control));
 }
@@ -183,8 +184,9 @@ static void forget_jitter(struct control *control, double step_s)
 {
 	bool quiet;
 
-	control->quiet_s = control->delay_s > least_tolerance_s(control) ? 0 :
-									   control->quiet_s + step_s;
+	control->quiet_s += step_s;
+	if (control->delay_s > least_tolerance_s(control))
+		control->quiet_s = 0;
 	quiet = control->quiet_s > QUIET_S;
 	control->jitter_s *= exp(-step_s / (quiet ? QUIET_S : JITTER_FADE_S));
 	if (quiet)

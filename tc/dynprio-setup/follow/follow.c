@@ -138,7 +138,8 @@ static void search(struct follower *follower)
 			*missed = false;
 		} else if (!*missed) {
 			warnx("warning: the %s is not followed until \"dynprio-setup apply\" has set up %s",
-			      direction_names[way->direction], upload || !dev.ifindex ? link->dev : link->ifb);
+			      direction_names[way->direction],
+			      upload || !dev.ifindex ? link->dev : link->ifb);
 			*missed = true;
 		}
 	}
@@ -220,7 +221,7 @@ static void wait_until(struct follower *follower, double until_s)
 		struct pollfd polled[PROBE_FAMILIES];
 
 		for (i = 0; i < PROBE_FAMILIES; i++)
-			polled[i] = (struct pollfd){ .fd = follower->probes.fd[i], .events = POLLIN };
+			polled[i] = (struct pollfd){ follower->probes.fd[i], POLLIN, 0 };
 		if (ppoll(polled, PROBE_FAMILIES, &timeout, &follower->unblocked) <= 0)
 			return;
 		for (i = 0; i < PROBE_FAMILIES; i++)

@@ -43,10 +43,10 @@ static int open_socket(u32 family)
 {
 	int type = SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC, fd;
 	u32 ipv4_blocked = ~(1U << ICMP_ECHOREPLY);
-	struct icmp6_filter ipv6_filter;
+	struct icmp6_filter filter;
 
-	ICMP6_FILTER_SETBLOCKALL(&ipv6_filter);
-	ICMP6_FILTER_SETPASS(ICMP6_ECHO_REPLY, &ipv6_filter);
+	ICMP6_FILTER_SETBLOCKALL(&filter);
+	ICMP6_FILTER_SETPASS(ICMP6_ECHO_REPLY, &filter);
 	if (family == PROBE_IPV4) {
 		fd = socket(AF_INET, type, IPPROTO_ICMP);
 		if (fd >= 0 && !setsockopt(fd, SOL_RAW, ICMP_FILTER, &ipv4_blocked, sizeof(u32)))
@@ -54,7 +54,7 @@ static int open_socket(u32 family)
 	} else {
 		fd = socket(AF_INET6, type, IPPROTO_ICMPV6);
 		if (fd >= 0 &&
-		    !setsockopt(fd, IPPROTO_ICMPV6, ICMP6_FILTER, &ipv6_filter, sizeof(ipv6_filter)))
+		    !setsockopt(fd, IPPROTO_ICMPV6, ICMP6_FILTER, &filter, sizeof(filter)))
 			return fd;
 	}
 	err(EXIT_FAILURE, "cannot open a socket for the IPv%d reflectors", family ? 6 : 4);
@@ -82,7 +82,8 @@ void probes_bind(struct probes *probes, int ifindex)
 	__be32 index = htonl(ifindex);
 
 	if (probes->fd[PROBE_IPV4] >= 0)
-		setsockopt(probes->fd[PROBE_IPV4], IPPROTO_IP, IP_UNICAST_IF, &index, sizeof(index));
+		setsockopt(probes->fd[PROBE_IPV4], IPPROTO_IP, IP_UNICAST_IF, &index,
+			   sizeof(index));
 	if (probes->fd[PROBE_IPV6] >= 0)
 		setsockopt(probes->fd[PROBE_IPV6], IPPROTO_IPV6, IPV6_UNICAST_IF, &index,
 			   sizeof(index));

@@ -205,13 +205,14 @@ void tap_read(struct tap *tap, struct timestamps *stamps)
 		struct tpacket2_hdr *header = (void *)frame;
 		const struct sockaddr_ll *link = (void *)(frame + TPACKET_ALIGN(sizeof(*header)));
 		struct segment segment;
-		bool outgoing;
+		bool outgoing, has_payload;
 		double at_s;
 
 		if (!(__atomic_load_n(&header->tp_status, __ATOMIC_ACQUIRE) & TP_STATUS_USER))
 			break;
 		outgoing = link->sll_pkttype == PACKET_OUTGOING;
-		count[outgoing || header->tp_snaplen == header->tp_len ? TAP_UPLOAD : TAP_DOWNLOAD]++;
+		has_payload = header->tp_snaplen < header->tp_len;
+		count[has_payload && !outgoing ? TAP_DOWNLOAD : TAP_UPLOAD]++;
 
 		/* The stamp is by the wall clock, and is of no use if that has been set since. */
 		at_s = now_s + (header->tp_sec - wall_s) + header->tp_nsec / 1e9;

@@ -24,10 +24,12 @@
 /* After this long without a result, the line is taken to have no queue. */
 #define FORGET_S	2.0
 
-void baseline_start(struct baseline *baseline, const struct vote *vote, double least_s, double now_s)
+void baseline_start(struct baseline *baseline, const struct vote *vote, double least_s,
+		    double now_s)
 {
 	*baseline = (struct baseline){
-		.known = true, .generation = vote->generation, .least_s = least_s, .updated_s = now_s,
+		.known = true, .generation = vote->generation,
+		.least_s = least_s, .updated_s = now_s,
 	};
 }
 

@@ -39,7 +39,8 @@ struct baseline {
 	double fallen_s;	/* lately */
 };
 
-void baseline_start(struct baseline *baseline, const struct vote *vote, double least_s, double now_s);
+void baseline_start(struct baseline *baseline, const struct vote *vote, double least_s,
+		    double now_s);
 
 /*
  * Returns how far @transit_s is above the baseline, which it updates. While that keeps falling,

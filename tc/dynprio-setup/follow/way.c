@@ -22,7 +22,9 @@ void way_init(struct way *way, const struct conf *conf, enum direction direction
 
 bool way_attach(struct way *way, const struct device *dev, const struct device *line)
 {
-	way->shaper = (struct shaper){ .dev = *dev, .link_header = line->is_ethernet ? ETH_HLEN : 0 };
+	way->shaper = (struct shaper){
+		.dev = *dev, .link_header = line->is_ethernet ? ETH_HLEN : 0,
+	};
 	if (!dev->ifindex || !shaper_read(&way->shaper) ||
 	    !shaper_set_rate(&way->shaper, way->limits.usual))
 		return false;
