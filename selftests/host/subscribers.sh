@@ -47,6 +47,7 @@ has "and a duplicate address" "$said" 'plans.csv:4: 198.51.100.2 already belongs
 has "a header alone" "$(plans head -n 1)" "warning: it lists no subscriber"
 has "a missing column" "$(plans sed '1s/Upload Max/Up/')" 'no column "Upload Max Mbps"'
 has "a comma that may mean thousands" "$(plans sed '3s/,100,/,"1,000",/')" "may mean thousands"
+has "and such a point among semicolons" "$(plans sed 's/,/;/g; 3s/;100;/;2.500;/')" "may mean thousands"
 is "a name cannot drive the terminal" "$(plans sed 's/Mill/\x1b[2J/' | grep -c $'\033')" 0
 
 sed 's/sector/north/' clean.json >net.json

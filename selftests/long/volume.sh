@@ -6,6 +6,7 @@
 
 export SEED=${SEED:-2}
 relay parser env FUZZ_LINES=1000000 selftests/host/fuzz-parser.sh
+relay follow env FOLLOW_TRIALS=200 FUZZ_SEGMENTS=3000000 selftests/host/follow.sh
 relay core env KUNIT_OPTIONS=trials=3000 selftests/host/kunit.sh
 relay "4 CPUs" scripts/guest -c 4 env "SEED=$SEED" CHURN_OPERATIONS=10000 CHURN_UNLOADS=20 \
 	FUZZ_MESSAGES=300000 FUZZ_FRAMES=100000 selftests/run selftests/netns/{churn,fuzz}.sh

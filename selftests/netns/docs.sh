@@ -33,7 +33,7 @@ try() {
 }
 
 each_example "$TOP" try
-for page in README.md Documentation/{recipes,options,household,groups,theory/predict,dynprio-setup}.md; do
+for page in README.md Documentation/{recipes,options,household,groups,follow,theory/predict,dynprio-setup}.md; do
 	ok "commands were found in $page" grep -qF "$page:" "$TMP/commands"
 done
 holds "sample outputs were found" "$compared > 0"

@@ -125,8 +125,11 @@ static char *field(const struct reader *reader, enum column column)
 	       reader->row->field[at - 1] : (char *)"";
 }
 
-/* A decimal comma is taken too, but not "1,000", which may mean either. */
-static const char *read_mbit(const char *text, u64 *rate)
+/*
+ * A decimal comma is taken too, but not "1,000", which may mean either. So may "1.000" where
+ * semicolons separate the fields, as they do in the countries that write it.
+ */
+static const char *read_mbit(const char *text, char delimiter, u64 *rate)
 {
 	size_t whole = strspn(text, "0123456789"), decimals = 0;
 	char number[32], *end;
@@ -136,8 +139,8 @@ static const char *read_mbit(const char *text, u64 *rate)
 		decimals = 1 + strspn(text + whole + 1, "0123456789");
 	if (text[strspn(text, "0123456789.,eE+-")] || strlen(text) >= sizeof(number))
 		return "a plain number of Mbit/s";
-	if (text[whole] == ',' && decimals == 4 && whole && *text != '0')
-		return "written without a comma before three digits, which may mean thousands";
+	if ((text[whole] == ',' || delimiter == ';') && decimals == 4 && whole && *text != '0')
+		return "written without a separator before three digits, which may mean thousands";
 	strcpy(number, text);
 	if (decimals)
 		number[whole] = '.';
@@ -149,7 +152,8 @@ static const char *read_mbit(const char *text, u64 *rate)
 
 static bool read_rate(struct reader *reader, enum column column, u64 *rate)
 {
-	const char *text = field(reader, column), *wanted = read_mbit(text, rate);
+	const char *text = field(reader, column);
+	const char *wanted = read_mbit(text, reader->header.delimiter, rate);
 
 	if (!wanted && !*rate && column >= DOWNLOAD_MAX)
 		wanted = "from 0.008 to 400000";
