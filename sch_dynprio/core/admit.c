@@ -52,14 +52,14 @@ void dynprio_forget_all_flows(struct dynprio_sched *sched)
 		forget_oldest(sched, false);
 }
 
-/* At `memlimit`, or without memory, it takes the place of the flow idle longest, if it @may. */
+/* If it @may, it takes the longest idle flow's place once enough are kept, or memory runs out. */
 static struct dynprio_entry *add_entry(struct dynprio_sched *sched, u32 tag, u32 kind, bool may)
 {
 	struct dynprio_table *table = sched->table;
 	struct dynprio_entry *entry = NULL;
 
 	may = may && table->oldest_idle;
-	if (!may || table->unused || sched->memory + table->entry_size <= sched->memlimit)
+	if (!may || table->unused || table->idle < table->max_idle)
 		entry = dynprio_table_add(table, tag, kind);
 	if (entry || !may)
 		return entry;

@@ -28,7 +28,7 @@ at_exit "end_job $sender"
 under_way 2
 dynprioctl top --interval 2s --count 2 >"$TMP/lines"
 is "piped: a heading, and a line for each class and update" \
-	"$(awk '{ printf "%s%d ", $7, NF }' "$TMP/lines")" "class19 119 219 119 219 "
+	"$(awk '{ printf "%s%d ", $7, NF }' "$TMP/lines")" "class21 121 221 121 221 "
 ok "piped: no escape sequences" test -z "$(tr -d '[:print:]\n' <"$TMP/lines")"
 # shellcheck disable=SC2016 # awk's own fields
 collect ROWS awk 'NR == 1 { split($0, name) }
@@ -36,6 +36,7 @@ collect ROWS awk 'NR == 1 { split($0, name) }
 is "piped: where, utilization and threshold" \
 	"${ROWS[1.device]} ${ROWS[1.handle]} ${ROWS[1.parent]} ${ROWS[1.utilization]} ${ROWS[1.threshold]}" \
 	"dp0 1: root 1.000 300"
+is "piped: the rate in force, and no line's delay" "${ROWS[1.bandwidth_bps]} ${ROWS[1.line_delay_us]}" "256000 -"
 timed near "piped: the rates add up to the link's" "${ROWS[1.rate_bps]} + ${ROWS[2.rate_bps]}" 256000 3
 timed near "piped: packets a second" "${ROWS[2.packets_per_s]} * 8000" "${ROWS[2.rate_bps]}" 3
 timed holds "piped: the flood is queued, dropped and late" \
