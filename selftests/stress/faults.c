@@ -149,7 +149,8 @@ static int count_odd_queue(const struct nlmsghdr *msg, void *data)
 	static struct qdisc class;
 
 	read_qdisc(msg, &class);
-	if (TC_H_MIN(class.handle) >= DYNPRIO_FIRST_QUEUE) {
+	if (TC_H_MIN(class.handle) >= DYNPRIO_FIRST_QUEUE &&
+	    TC_H_MIN(class.handle) < DYNPRIO_MQ_FIRST_GROUP) {
 		tally->queues++;
 		tally->odd += class.stats.classes != tally->root->stats.classes ||
 			      class.stats.qdisc.target_us != tally->root->stats.qdisc.target_us;
@@ -205,6 +206,9 @@ static void walk(const struct operation *op, const char *how,
 			must(delete_qdisc(DYNPRIO | 1), "deleting the child");
 		if (op->run == add_group && !set_group(GROUP, 0, NULL) && err == -ENOMEM)
 			die("%s, fault %u: refused, yet the group was there", op->name, nth);
+		/* A qdisc keeps what its first group allocated. */
+		if (op->run == add_group)
+			must(delete_qdisc(TC_H_ROOT), "deleting dynprio");
 	} while (injected);
 	printf("%s.%s=%u\n%s.%s_refused=%u\n", op->name, how, nth - 1, op->name, how, refused);
 }
