@@ -45,6 +45,7 @@
 /*
  * What a slow start is charged on top. Its whole length would leave no excess at all, but
  * the line is a little faster than the shaper, and small transfers would idle it too much.
+ * Past SLOW_START_MS of the link, the excess would be felt, and it is charged in whole.
  */
 #define SLOW_START_SIXTEENTHS	9
 
@@ -67,8 +68,9 @@ void dynprio_ageing_configure(struct dynprio_ageing *ageing, const struct dynpri
 	ageing->standing_ticks = dynprio_ticks(STANDING_MS * NSEC_PER_MSEC + 2 * packet_ns);
 	ageing->young_bytes = cfg->short_flows == DYNPRIO_SHORT_AUTO ? 0 : cfg->short_flows;
 	ageing->short_bytes = ageing->young_bytes ?: bytes_in(rate, SHORT_MS * NSEC_PER_MSEC);
+	ageing->part_charge_bytes = bytes_in(rate, SLOW_START_MS * NSEC_PER_MSEC);
 	ageing->slow_start_bytes = !cfg->ingress ? 0 :
-		max_t(u32, bytes_in(rate, SLOW_START_MS * NSEC_PER_MSEC), SLOW_START_BYTES);
+		max_t(u32, ageing->part_charge_bytes, SLOW_START_BYTES);
 	/* Old flows give way for as long as one flow can stay young. */
 	ageing->patience_bytes = min_t(u32, bytes_in(rate, youth_ms * (u64)NSEC_PER_MSEC),
 				       U32_MAX / 4);
@@ -206,5 +208,7 @@ u32 dynprio_slow_start_charge(const struct dynprio_ageing *ageing, struct dynpri
 	    (sent >= ageing->slow_start_bytes &&
 	     5 * sent >= 2 * link_bytes(ageing, now - flow->signals.began)))
 		flow->slow_start = false;
-	return flow->slow_start ? len * SLOW_START_SIXTEENTHS / 16 : 0;
+	if (!flow->slow_start)
+		return 0;
+	return sent > ageing->part_charge_bytes ? len : len * SLOW_START_SIXTEENTHS / 16;
 }

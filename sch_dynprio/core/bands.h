@@ -51,6 +51,7 @@ struct dynprio_ageing {
 	u32 short_bytes;	/* a young flow that has sent no more is short */
 	u32 young_bytes;	/* `short-flows BYTES`: no flow ages until it has sent them */
 	u32 slow_start_bytes;	/* see dynprio_slow_start_charge(); 0 without `ingress` */
+	u32 part_charge_bytes;	/* likewise */
 	u32 patience_bytes;	/* how far young flows may get ahead of old ones */
 	u32 page_bytes;		/* make a host busy */
 };
@@ -78,11 +79,11 @@ static inline void dynprio_flow_resume(struct dynprio_flow *flow, u32 now)
 	flow->since = now - max_t(s32, kept, 0);
 }
 
-/* The flow has lost its last packet. Its wait for the one that was on the wire does not count. */
+/* The flow has lost its last packet. A stream's wait for the one on the wire does not count. */
 static inline void dynprio_flow_pause(const struct dynprio_ageing *ageing,
 				      struct dynprio_flow *flow, u32 now)
 {
-	s32 kept = now - flow->since - ageing->packet_ticks;
+	s32 kept = now - flow->since - (flow->tcp ? 0 : ageing->packet_ticks);
 
 	flow->kept = clamp_t(s32, kept >> DYNPRIO_KEPT_SHIFT, 0, U8_MAX);
 	flow->since = now;

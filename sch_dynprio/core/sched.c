@@ -97,13 +97,13 @@ static bool rules_differ(const struct dynprio_config *a, const struct dynprio_co
 	       memcmp(a->host_ceil, b->host_ceil, a->host_ceils * sizeof(*a->host_ceil));
 }
 
-/* A burst of less than half a full packet would seldom save a timer, and so counts as none. */
+/* The burst counts only as far as it holds whole packets of the full size. */
 static void configure_burst(struct dynprio_sched *sched, u64 rate, u32 mtu)
 {
 	u32 bytes = div_u64(rate * sched->cfg.burst_us, USEC_PER_SEC);
 
 	sched->burst_bytes = bytes / mtu * mtu;
-	sched->shaper.burst_ns = bytes >= mtu / 2 ? dynprio_shaper_ns(&sched->shaper, bytes) : 0;
+	sched->shaper.burst_ns = bytes / mtu * dynprio_shaper_ns(&sched->shaper, mtu);
 	sched->whole_gso_len = sched->cfg.split_gso ? max_t(u32, bytes, mtu) : U32_MAX;
 	sched->ceil_burst_ns = (u64)sched->cfg.burst_us * NSEC_PER_USEC;
 	sched->mtu = mtu;

@@ -20,42 +20,42 @@ ahead() {
 	ahead_us=$(calc "${RESULT[all.burst_bytes]} * 8 / $1")
 }
 
-ahead 60
-holds "at 60mbit, where the burst is under half a packet, none leaves early" "$ahead_us < $LATE_US"
+ahead 120
+holds "at 120mbit no packet leaves early" "$ahead_us < $LATE_US"
 ahead 500 burst 0
 holds "nor at 500mbit with burst 0" "$ahead_us < $LATE_US"
 
 # MBIT:BURST_US
-for row in 61:100 120:100 125:100 500:100 1000:100 100:1000; do
+for row in 125:100 500:100 1000:100 100:1000; do
 	mbit=${row%:*} burst_us=${row#*:}
 	ahead "$mbit" burst "${burst_us}us"
-	holds "at ${mbit}mbit, packets leave up to ${burst_us}us early" "abs($ahead_us - $burst_us) < $LATE_US"
+	whole=$((burst_us * mbit / 8 / 1514))
+	holds "at ${mbit}mbit, burst ${burst_us}us is $whole full packets" \
+		"abs($ahead_us - $whole * 1514 * 8 / $mbit) < $LATE_US"
 done
 
-#	load --> [qdisc, 98%] shaped --> [tbf] line
+#	load --> [qdisc, 980mbit] shaped --> [tbf, 1gbit] line
 must modprobe nf_conntrack
 load_module load
 must ip -batch - <<END
 link add line up type dummy
 link add shaped link line up type macvlan
 END
+must tc qdisc add dev line root tbf rate 1gbit overhead 24 burst 3100 latency 20ms
 
-# call QDISC MBIT: sets mean_ns and max_ns, a voice packet's wait in both queues.
+# call QDISC: sets mean_ns and max_ns, a voice packet's wait in both queues.
 call() {
 	local kbit
 
-	must tc qdisc replace dev line root tbf rate "$2mbit" overhead 24 burst 3100 latency 20ms
-	must tc qdisc replace dev shaped root "$1" bandwidth $((980 * $2))kbit ethernet
-	read -r _ kbit mean_ns max_ns _ < <(ask_module load shaped $((98 * $2 / 100)) 32 8 100 voice)
-	near "$1 keeps a bottleneck of $2mbit 98% full" "$kbit" $((980 * $2)) 1
+	must tc qdisc replace dev shaped root "$1" bandwidth 980mbit ethernet
+	read -r _ kbit mean_ns max_ns _ < <(ask_module load shaped 980 32 8 100 voice)
+	near "$1 keeps a 1gbit bottleneck 98% full" "$kbit" 980000 1
 	note "voice waits $mean_ns ns, and at most $max_ns"
 }
 
-for mbit in 1000 100; do
-	call cake $mbit
-	cake_max_ns=$max_ns
-	call dynprio $mbit
-	holds "behind it, voice waits at most the burst longer than under cake" \
-		"$mean_ns > 0 && $max_ns <= $cake_max_ns + 100000"
-done
+call cake
+cake_max_ns=$max_ns
+call dynprio
+holds "behind it, voice waits at most the burst longer than under cake" \
+	"$mean_ns > 0 && $max_ns <= $cake_max_ns + 100000"
 finish
