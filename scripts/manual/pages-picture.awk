@@ -25,7 +25,7 @@ BEGIN {
 		unit = p < panels ? 1000 : 1
 		ms[scene, "dynprio", p] = $3 / unit
 		ms[scene, "cake", p] = $5 / unit
-		ms["idle", "dynprio", p] = $7 / unit
+		ms[scene, "idle", p] = $7 / unit
 	}
 }
 
@@ -49,7 +49,7 @@ function dashes(x, from, to) {
 	printf "<path d=\"M%.1f %dV%d\" stroke=\"#c2410c\" stroke-width=\"1.5\" stroke-dasharray=\"3 2\"/>\n", x, from, to
 }
 
-function draw_panel(panel,    x, y, g, k, most, value) {
+function draw_panel(panel,    x, y, g, k, most, value, idle) {
 	x = LEFT + (panel - 1) * PANEL
 	for (g = 1; g <= groups; g++)
 		for (k = 1; k <= 2; k++)
@@ -59,14 +59,16 @@ function draw_panel(panel,    x, y, g, k, most, value) {
 	text(x, TOP - 28, title[panel], " font-weight=\"bold\"")
 	text(x, TOP - 12, panel < panels ? "time to load, s" : "99th percentile wait, ms", " fill=\"#57606a\"")
 	for (g = 1; g <= groups; g++) {
+		idle = panel < panels ? figure(downloads[g], "idle", panel) : 0
 		for (k = 1; k <= 2; k++) {
 			value = figure(downloads[g], kind[k], panel)
 			y = TOP + (g - 1) * GROUP + (k - 1) * (BAR + 2)
 			box(x, y, LONGEST * value / most, BAR, colour[kind[k]])
-			text(x + LONGEST * value / most + 6, y + 14, sprintf("%.1f", value))
+			text(x + LONGEST * (value > idle ? value : idle) / most + 6, y + 14, sprintf("%.1f", value))
 		}
+		if (idle)
+			dashes(x + LONGEST * idle / most, y - BAR - 6, y + BAR + 4)
 	}
-	dashes(x + LONGEST * figure("idle", "dynprio", panel) / most, TOP - 4, BOTTOM - 10)
 }
 
 END {
@@ -85,6 +87,6 @@ END {
 		text(LEFT + (k - 1) * 80 + 20, BOTTOM + 16, kind[k])
 	}
 	dashes(LEFT + 186, BOTTOM + 2, BOTTOM + 20)
-	text(LEFT + 196, BOTTOM + 16, "with no download")
+	text(LEFT + 196, BOTTOM + 16, "the page with no download")
 	print "</svg>"
 }

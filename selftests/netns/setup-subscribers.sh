@@ -88,13 +88,9 @@ with_plan() { tc class show dev wan | grep -c "name s[0-9]* .*ceil $1Mbit"; }
 many_rows 5
 must apply
 many_rows 6
-dynprio-setup apply wan "$TMP/conf" &
-for ((i = 0; i < 20000; i++)); do
-	[[ $(tc class show dev wan classid 1:1004) != *"ceil 6Mbit"* ]] || break
-done
-end_job $!
-note "$(with_plan 6) of 1000 had their new plan when it was killed"
-is "a kill leaves each with its old plan or its new one" "$(with_plan '[56]')" 1000
+{ UPSET="kill 400" LD_PRELOAD=$BIN/upset.so dynprio-setup apply wan "$TMP/conf"; } 2>/dev/null
+holds "a kill in the middle leaves each with its old plan or its new one" \
+	"$(with_plan 5) > 0 && $(with_plan 6) > 0 && $(with_plan '[56]') == 1000"
 must apply
 is "the next apply finishes" "$(with_plan 6)" 1000
 finish
