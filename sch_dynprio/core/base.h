@@ -108,6 +108,11 @@ static inline u32 hsiphash_4u32(u32 a, u32 b, u32 c, u32 d, const hsiphash_key_t
 	return (x ^ x >> 32) * odd >> 32;
 }
 
+static inline u32 hsiphash_1u32(u32 a, const hsiphash_key_t *key)
+{
+	return hsiphash_4u32(0, 0, cpu_to_be32(0xffff), a, key);
+}
+
 #endif /* __KERNEL__ */
 
 #include "../uapi.h"

@@ -46,7 +46,10 @@ static __always_inline void read_end(struct dynprio_end *end, const struct dynpr
 
 	/* An address's uploads and downloads are two hosts, should one qdisc see both. */
 	memcpy(word, end->address, sizeof(word));
-	end->hash = hsiphash_4u32(word[0], word[1], word[2], word[3], key) ^ -side;
+	if (dynprio_address_is_ipv4(address))
+		end->hash = hsiphash_1u32(word[3], key) ^ -side;
+	else
+		end->hash = hsiphash_4u32(word[0], word[1], word[2], word[3], key) ^ -side;
 	end->weight = cfg->host_rules ? rule_value(cfg->host_rule, cfg->host_rules, address) : 0;
 }
 
