@@ -34,9 +34,17 @@ record() {
 		>"$records/$1"
 }
 
-# lost NAME KIND: the release's lines of that kind that this record lacks, then what it has instead.
+# The release's record, but for a default limit that now holds 20 ms of 750-byte packets.
+due() {
+	awk '{ split($NF, fact, "="); qdisc = $0; sub(/ [^ ]*$/, "", qdisc) }
+	     NR == FNR { if (fact[1] == "options.bandwidth") packets[qdisc] = int(fact[2] / 50 / 750); next }
+	     $NF == "options.limit=10240" && packets[qdisc] > 10240 { sub(/10240$/, packets[qdisc]) } 1' \
+		"$records/release" "$records/release"
+}
+
+# lost NAME KIND: the lines of that kind that this record lacks, then what it has instead.
 lost() {
-	grep "^$2 " "$records/release" | grep -vxFf "$records/$1" >"$TMP/lost"
+	if [ "$1" = newer ]; then cat "$records/release"; else due; fi | grep "^$2 " | grep -vxFf "$records/$1" >"$TMP/lost"
 	sed 's/^/was: /; 20q' "$TMP/lost"
 	sed 's/=[^=]*$/=/; 20q' "$TMP/lost" | grep -Ff - "$records/$1" | sed 's/^/now: /'
 }
@@ -62,7 +70,7 @@ for name in mixed today; do
 	same $name upgrade "$name: what its dynprio-setup applied can be reloaded and removed"
 done
 
-# The one default that has changed on purpose. "queue" is still "flows" for it.
+# The other default that has changed on purpose. "queue" is still "flows" for it.
 has "a qdisc that names no mode now shares by host" \
 	"$(grep '^tc nonat,no-ack-filter ' "$records/today")" 'flowmode="triple-isolate"'
 has "and \"flows\" is what it was" "$(grep '^tc flows ' "$records/today")" 'flowmode="flows"'
