@@ -60,7 +60,7 @@ is "a limit that was given stays" "${STATS[0.options.limit]}" 500
 # Each packet is a flow of its own, and takes 128 bytes of the table.
 qdisc bandwidth 10mbit
 later 0.2 tc -s -j qdisc show dev dp0 >"$TMP/grown"
-play --linger 3s p,arrivals=burst,count=2000,len=1000,flows=0
+play --linger 3 p,arrivals=burst,count=2000,len=1000,flows=0
 wait
 collect STATS flat cat "$TMP/grown"
 holds "the table grows with its flows" "${STATS[0.table_memory]} > 1900 * 128"
