@@ -229,23 +229,9 @@ u32 dynprio_hash_ipv6(const void *addresses, struct dynprio_transport words,
 	return hsiphash(&tuple, sizeof(tuple), key);
 }
 
-void dynprio_read_ends(const struct sk_buff *skb, struct dynprio_ends *ends)
+static noinline void dissect_ends(const struct sk_buff *skb, struct dynprio_ends *ends)
 {
-	const void *ip = dynprio_direct_header(skb);
-	const struct iphdr *ipv4 = ip;
 	struct flow_keys keys;
-
-	if (ip && ipv4->version == 4) {
-		dynprio_address_from_ipv4(ends->address[DYNPRIO_SOURCE],
-					  get_unaligned(&ipv4->saddr));
-		dynprio_address_from_ipv4(ends->address[DYNPRIO_DESTINATION],
-					  get_unaligned(&ipv4->daddr));
-		return;
-	}
-	if (ip) {
-		memcpy(ends, ip + offsetof(struct ipv6hdr, saddr), sizeof(*ends));
-		return;
-	}
 
 	dissect(skb, &keys);
 	if (keys.control.addr_type == FLOW_DISSECTOR_KEY_IPV4_ADDRS) {
@@ -256,6 +242,23 @@ void dynprio_read_ends(const struct sk_buff *skb, struct dynprio_ends *ends)
 		memcpy(ends, &keys.addrs.v6addrs, sizeof(*ends));
 	} else {
 		memset(ends, 0, sizeof(*ends));
+	}
+}
+
+void dynprio_read_ends(const struct sk_buff *skb, struct dynprio_ends *ends)
+{
+	const void *ip = dynprio_direct_header(skb);
+	const struct iphdr *ipv4 = ip;
+
+	if (!ip) {
+		dissect_ends(skb, ends);
+	} else if (ipv4->version == 4) {
+		dynprio_address_from_ipv4(ends->address[DYNPRIO_SOURCE],
+					  get_unaligned(&ipv4->saddr));
+		dynprio_address_from_ipv4(ends->address[DYNPRIO_DESTINATION],
+					  get_unaligned(&ipv4->daddr));
+	} else {
+		memcpy(ends, ip + offsetof(struct ipv6hdr, saddr), sizeof(*ends));
 	}
 }
 

@@ -22,6 +22,7 @@ void dynprio_init_instance(struct Qdisc *sch, u32 handle)
 	/* A default qdisc has no handle, and priorities 1 to 16 do not name its classes. */
 	q->first_classid = TC_H_MAKE(handle ?: TC_H_INGRESS, 1);
 	get_random_bytes(&q->sched.key, sizeof(q->sched.key));
+	q->sched.count_seed = get_random_u32();
 }
 
 void dynprio_reset(struct Qdisc *sch)

@@ -32,7 +32,7 @@ static inline void dynprio_address_from_ipv4(__be32 address[4], __be32 ipv4)
 
 static inline bool dynprio_address_is_ipv4(const __be32 address[4])
 {
-	return !address[0] && !address[1] && address[2] == cpu_to_be32(0xffff);
+	return !(address[0] | address[1] | (address[2] ^ cpu_to_be32(0xffff)));
 }
 
 /* The part of a prefix's mask that falls in one of the four words. */

@@ -22,17 +22,18 @@ static void put_host(struct dynprio_sched *sched, struct dynprio_host *host)
 		return;
 	if (queue->watch)
 		dynprio_usage_end(queue->watch, host);
-	dynprio_table_del(sched->table, &host->entry, false);
+	dynprio_table_del(sched->table, &host->entry);
 	dynprio_put_queue(sched, queue);
 }
 
-static void forget_oldest(struct dynprio_sched *sched, bool reuse)
+/* Returns the entry of the flow that has been idle longest, which is still in the table. */
+static __always_inline struct dynprio_entry *forget_oldest(struct dynprio_sched *sched)
 {
 	struct dynprio_flow *flow = sched->table->oldest_idle;
 
 	dynprio_idle_del(sched->table, flow);
 	put_host(sched, flow->host);
-	dynprio_table_del(sched->table, &flow->entry, reuse);
+	return &flow->entry;
 }
 
 /* Frees up to @most idle flows that have expired, or that take too much room. Returns how many. */
@@ -42,18 +43,19 @@ u32 dynprio_forget_flows(struct dynprio_sched *sched, u64 now, u32 most)
 
 	for (; sched->table && count < most &&
 	       dynprio_table_has_surplus(sched->table, dynprio_ticks(now)); count++)
-		forget_oldest(sched, false);
+		dynprio_table_del(sched->table, forget_oldest(sched));
 	return count;
 }
 
 void dynprio_forget_all_flows(struct dynprio_sched *sched)
 {
 	while (sched->table && sched->table->oldest_idle)
-		forget_oldest(sched, false);
+		dynprio_table_del(sched->table, forget_oldest(sched));
 }
 
 /* If it @may, it takes the longest idle flow's place once enough are kept, or memory runs out. */
-static struct dynprio_entry *add_entry(struct dynprio_sched *sched, u32 tag, u32 kind, bool may)
+static __always_inline struct dynprio_entry *add_entry(struct dynprio_sched *sched, u32 tag,
+						       u32 kind, bool may)
 {
 	struct dynprio_table *table = sched->table;
 	struct dynprio_entry *entry = NULL;
@@ -63,8 +65,7 @@ static struct dynprio_entry *add_entry(struct dynprio_sched *sched, u32 tag, u32
 		entry = dynprio_table_add(table, tag, kind);
 	if (entry || !may)
 		return entry;
-	forget_oldest(sched, true);
-	return dynprio_table_add(table, tag, kind);
+	return dynprio_table_reuse(table, forget_oldest(sched), tag, kind);
 }
 
 /* Added to a host's hash, so that one address is another host in each group. */
@@ -74,13 +75,13 @@ static u32 salt_of(struct dynprio_class_queue *queue)
 }
 
 /* Returns the host with one more user, or NULL. */
-static struct dynprio_host *get_host(struct dynprio_sched *sched, const struct candidate *new,
-				     bool for_new_flow)
+static __always_inline struct dynprio_host *get_host(struct dynprio_sched *sched,
+						     const struct candidate *new, bool for_new_flow)
 {
 	struct dynprio_class_queue *queue = new->queue;
-	u32 tag = new->owner.hash + salt_of(queue), kind = DYNPRIO_KIND_HOST + queue->class;
+	u32 tag = new->owner.end.hash + salt_of(queue), kind = DYNPRIO_KIND_HOST + queue->class;
 	struct dynprio_host *host = dynprio_host_of(dynprio_lookup(sched->table, tag, kind));
-	const struct dynprio_end *end = new->owner.end;
+	const struct dynprio_end *end = &new->owner.end;
 
 	if (!host) {
 		host = dynprio_host_of(add_entry(sched, tag, kind, for_new_flow));
@@ -91,7 +92,8 @@ static struct dynprio_host *get_host(struct dynprio_sched *sched, const struct c
 		if (queue->watch)
 			dynprio_usage_begin(queue->watch, host, end->address, end->prefix_len);
 	}
-	dynprio_host_set_weight(host->queue, host, dynprio_end_weight(end));
+	if (host->entry.weight != dynprio_end_weight(end))
+		dynprio_host_set_weight(host->queue, host, dynprio_end_weight(end));
 	host->users++;
 	return host;
 }
@@ -134,45 +136,49 @@ static void reassign(struct dynprio_sched *sched, const struct candidate *new,
 /* In a mode without flows, all that share a host share a queue. */
 static u32 shared_tag(const struct dynprio_config *cfg, const struct candidate *new)
 {
-	u32 tag = new->owner.hash + salt_of(new->queue);
+	u32 tag = new->owner.end.hash + salt_of(new->queue);
 
 	/* Tag 0 is what dynprio_find_flow() looks for in these modes. */
 	return tag ?: cfg->flow_mode != DYNPRIO_MODE_FLOWBLIND;
 }
 
+/* Not inlined, as a hardened kernel would clear these buffers for every new flow. */
+static noinline bool is_tcp(const struct dynprio_packet_ops *ops, struct dynprio_node *node)
+{
+	u8 buf[DYNPRIO_MAX_TCP_HEADER] __aligned(4);
+	struct dynprio_tcp tcp;
+
+	return ops->find_tcp(node, &tcp, buf);
+}
+
 /*
  * Returns the flow to which @node must be pushed next, or NULL if there is no memory for a new
- * one and no idle one to replace.
+ * one and no idle one to replace. @flow is what dynprio_find_flow() found, if anything.
  */
 struct dynprio_flow *dynprio_admit_flow(struct dynprio_sched *sched,
 					const struct dynprio_packet_ops *ops, u32 class,
-					struct dynprio_node *node, struct dynprio_flow_id id)
+					struct dynprio_node *node, struct dynprio_flow_id id,
+					struct dynprio_flow *flow)
 {
 	struct candidate new = { .node = node, .queue = sched->classes[class].queue };
-	u8 buf[DYNPRIO_MAX_TCP_HEADER] __aligned(4);
 	struct dynprio_table *table = sched->table;
 	struct dynprio_group_name name = {};
-	struct dynprio_flow *flow = NULL;
-	struct dynprio_end end[2];
 	struct dynprio_ends ends;
-	struct dynprio_tcp tcp;
+	struct dynprio_end end;
 	u32 tag = id.hash;
 
-	dynprio_forget_flows(sched, node->arrival_ns, FORGET_STEP);
+	if (!flow && dynprio_table_has_surplus(table, dynprio_ticks(node->arrival_ns)))
+		dynprio_forget_flows(sched, node->arrival_ns, FORGET_STEP);
 	if (sched->grouped || dynprio_config_has_hosts(&sched->cfg))
 		ops->read_ends(sched, node, &ends);
-	if (table->hash_mask)
-		flow = dynprio_flow_of(dynprio_lookup(table, tag, class));
 	if (sched->grouped) {
-		name = dynprio_choose_group(sched, ops, id.group, &ends, end);
+		name = dynprio_choose_group(sched, ops, id.group, &ends, &end);
 		new.queue = dynprio_get_queue(sched, &name, class, node->arrival_ns);
 		if (!new.queue)
 			return flow;
 	}
 
-	new.owner = dynprio_choose_owner(sched,
-					 flow ? flow->host->entry.tag - salt_of(new.queue) : 0,
-					 &ends, end);
+	dynprio_choose_owner(sched, flow, &ends, &new.owner);
 	if (!table->hash_mask) {
 		tag = shared_tag(&sched->cfg, &new);
 		flow = dynprio_flow_of(dynprio_lookup(table, tag, class));
@@ -180,7 +186,7 @@ struct dynprio_flow *dynprio_admit_flow(struct dynprio_sched *sched,
 	if (flow) {
 		reassign(sched, &new, flow);
 		/* This waits for its second packet, as most flows of a flood have only one. */
-		flow->tcp = flow->tcp || ops->find_tcp(node, &tcp, buf);
+		flow->tcp = flow->tcp || is_tcp(ops, node);
 	} else {
 		flow = add_flow(sched, &new, tag);
 	}

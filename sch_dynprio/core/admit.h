@@ -2,7 +2,7 @@
 /*
  * Finding a packet's flow, and the host that the flow is charged to. Most packets
  * need only dynprio_find_flow(). Working out a packet's two ends costs more, as it
- * may take a conntrack lookup, and is needed only when that finds nothing.
+ * may take a conntrack lookup, and is needed only if that finds no flow that is settled.
  */
 #ifndef _DYNPRIO_ADMIT_H
 #define _DYNPRIO_ADMIT_H
@@ -11,7 +11,8 @@
 
 struct dynprio_flow *dynprio_admit_flow(struct dynprio_sched *sched,
 					const struct dynprio_packet_ops *ops, u32 class,
-					struct dynprio_node *node, struct dynprio_flow_id id);
+					struct dynprio_node *node, struct dynprio_flow_id id,
+					struct dynprio_flow *flow);
 u32 dynprio_forget_flows(struct dynprio_sched *sched, u64 now, u32 most);
 void dynprio_forget_all_flows(struct dynprio_sched *sched);
 
@@ -26,16 +27,19 @@ static inline u16 dynprio_epoch(const struct dynprio_table *table, u64 now)
 
 /* @hash must be keyed, or a sender could lengthen one chain. May return NULL. */
 static __always_inline struct dynprio_flow *dynprio_find_flow(struct dynprio_class_queue *queue,
-							      u32 hash, u64 now)
+							      u32 hash)
 {
 	struct dynprio_table *table = queue->table;
-	struct dynprio_flow *flow =
-		dynprio_flow_of(dynprio_lookup(table, hash & table->hash_mask, queue->class));
 
-	if (unlikely(!flow || flow->entry.epoch != dynprio_epoch(table, now) ||
-		     table->end_count[flow->end_count[1]] > table->end_count[flow->end_count[0]]))
-		return NULL;
-	return flow;
+	return dynprio_flow_of(dynprio_lookup(table, hash & table->hash_mask, queue->class));
+}
+
+/* Whether there is a @flow, and no reason to choose its host again. */
+static __always_inline bool dynprio_flow_is_settled(const struct dynprio_table *table,
+						    const struct dynprio_flow *flow, u64 now)
+{
+	return flow && flow->entry.epoch == dynprio_epoch(table, now) &&
+	       table->end_count[flow->end_count[1]] <= table->end_count[flow->end_count[0]];
 }
 
 #endif

@@ -10,6 +10,7 @@
 
 #include <linux/atomic.h>
 #include <linux/bitops.h>
+#include <linux/hash.h>
 #include <linux/kernel.h>
 #include <linux/math64.h>
 #include <linux/siphash.h>
@@ -65,6 +66,8 @@ typedef __s64 s64;
 #define clamp_t(type, x, a, b)	min_t(type, max_t(type, x, a), b)
 
 #define cpu_to_be32(x)		htobe32(x)
+#define be32_to_cpu(x)		be32toh(x)
+#define hash_32(x, bits)	((u32)(x) * 0x61c88647U >> (32 - (bits)))
 #define __ffs(x)		((unsigned long)__builtin_ctzl(x))
 #define __ffs64(x)		((unsigned int)__builtin_ctzll(x))
 #define div_u64(a, b)		((u64)(a) / (u32)(b))

@@ -237,18 +237,27 @@ static __always_inline void retire(struct dynprio_class_queue *queue, struct dyn
 	delist(queue, flow, now);
 	dynprio_flow_pause(&queue->ageing, flow, now);
 	flow->thinned = false;
-	dynprio_idle_add(queue->table, flow);
 }
 
-/* Its last packet has been dropped. */
-void dynprio_flow_emptied(struct dynprio_class_queue *queue, struct dynprio_flow *flow, u64 now)
+/*
+ * Its last packet has been dropped. If that was @evicted, it is the next flow to be forgotten, so
+ * that a flood's flows displace no others.
+ */
+void dynprio_flow_emptied(struct dynprio_class_queue *queue, struct dynprio_flow *flow, u64 now,
+			  bool evicted)
 {
 	if (queue->woken == flow)
 		queue->woken = NULL;
-	if (flow == queue->serving)
+	if (flow == queue->serving) {
 		dynprio_end_turn(queue, now);
-	else
+		dynprio_idle_del(queue->table, flow);
+	} else {
 		retire(queue, flow, dynprio_ticks(now));
+	}
+	if (evicted)
+		dynprio_idle_add_oldest(queue->table, flow);
+	else
+		dynprio_idle_add(queue->table, flow);
 }
 
 /* Charges a flow to @host, of any queue, from now on. It takes its packets along, and its lead. */
@@ -384,6 +393,7 @@ void dynprio_end_turn(struct dynprio_class_queue *queue, u64 now)
 		dynprio_heap_delay(&flow->turn, key, dynprio_coins(flow->entry.tag, key));
 	} else {
 		retire(queue, flow, dynprio_ticks(now));
+		dynprio_idle_add(queue->table, flow);
 		flow->turn.key = key;
 	}
 	/* With nobody waiting, nobody is behind. */

@@ -72,7 +72,8 @@ void dynprio_host_set_weight(struct dynprio_class_queue *queue, struct dynprio_h
 void dynprio_flow_init(struct dynprio_class_queue *queue, struct dynprio_flow *flow,
 		       struct dynprio_host *host, const struct dynprio_node *node, u32 threshold);
 void dynprio_flow_wake(struct dynprio_class_queue *queue, struct dynprio_flow *flow, bool is_short);
-void dynprio_flow_emptied(struct dynprio_class_queue *queue, struct dynprio_flow *flow, u64 now);
+void dynprio_flow_emptied(struct dynprio_class_queue *queue, struct dynprio_flow *flow, u64 now,
+			  bool evicted);
 void dynprio_flow_rehome(struct dynprio_flow *flow, struct dynprio_host *host,
 			 const u16 end_count[2], u64 now);
 struct dynprio_flow *dynprio_begin_turn(struct dynprio_class_queue *queue, u64 now);

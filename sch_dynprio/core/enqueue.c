@@ -24,9 +24,10 @@ struct dynprio_flow *dynprio_push_grouped(struct dynprio_sched *sched,
 
 	/* In a mode without flows, a packet's queue depends on its group. */
 	if (sched->table->hash_mask)
-		flow = dynprio_find_flow(cl->queue, id.hash, node->arrival_ns);
-	if (!flow || named_group(flow) != id.group)
-		flow = dynprio_admit_flow(sched, ops, cl->queue->class, node, id);
+		flow = dynprio_find_flow(cl->queue, id.hash);
+	if (!dynprio_flow_is_settled(sched->table, flow, node->arrival_ns) ||
+	    named_group(flow) != id.group)
+		flow = dynprio_admit_flow(sched, ops, cl->queue->class, node, id, flow);
 	if (!flow)
 		return NULL;
 	if (!flow->host->queue->grouped) {

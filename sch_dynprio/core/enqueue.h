@@ -97,11 +97,13 @@ static __always_inline bool dynprio_push(struct dynprio_sched *sched,
 		dynprio_push_own(sched, cl, NULL, node, id.hash);
 		return true;
 	}
-	if (grouped)
+	if (grouped) {
 		*flow = dynprio_push_grouped(sched, ops, cl, node, id);
-	else
-		*flow = dynprio_find_flow(cl->queue, id.hash, node->arrival_ns) ?:
-			dynprio_admit_flow(sched, ops, cl->queue->class, node, id);
+	} else {
+		*flow = dynprio_find_flow(cl->queue, id.hash);
+		if (unlikely(!dynprio_flow_is_settled(cl->queue->table, *flow, node->arrival_ns)))
+			*flow = dynprio_admit_flow(sched, ops, cl->queue->class, node, id, *flow);
+	}
 	if (unlikely(!*flow))
 		return false;
 	if (!grouped)

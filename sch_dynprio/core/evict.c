@@ -25,36 +25,41 @@ static struct dynprio_class *fattest_class(const struct dynprio_sched *sched)
 	return fattest;
 }
 
-static u64 key_of(struct dynprio_entry *entry)
+#define HOST_TURN	offsetof(struct dynprio_host, turn)
+#define FLOW_TURN	offsetof(struct dynprio_flow, turn)
+
+/* @turn is one of those two offsets. */
+static u64 key_of(const struct dynprio_entry *entry, size_t turn)
 {
-	return entry->kind >= DYNPRIO_KIND_HOST ? dynprio_host_of(entry)->turn.key :
-						 dynprio_flow_of(entry)->turn.key;
+	return ((const struct dynprio_heap_node *)((const char *)entry + turn))->key;
 }
 
 /*
  * All that hold no more than a full packet are equally fat, and of equals the one whose
  * turn is furthest off pays. Otherwise a call would pay for a flood of yet smaller packets.
  */
-static void consider(struct dynprio_entry **fattest, struct dynprio_entry *entry, u32 mtu)
+static void consider(struct dynprio_entry **fattest, struct dynprio_entry *entry, size_t turn,
+		     u32 mtu)
 {
 	struct dynprio_entry *rival = *fattest ?: entry;
 	u64 backlog = max_t(u64, entry->backlog, mtu), most = max_t(u64, rival->backlog, mtu);
 
-	if (backlog != most ? backlog > most : !dynprio_before(key_of(entry), key_of(rival)))
+	if (backlog != most ? backlog > most :
+			      !dynprio_before(key_of(entry, turn), key_of(rival, turn)))
 		*fattest = entry;
 }
 
 /*
- * Considers those on one path from @node, which lies at @offset in each. Three times out of
+ * Considers those on one path from @node, which lies at @turn in each. Three times out of
  * four it takes only the first two, which keeps a flood cheap.
  */
-static void sample(struct dynprio_entry **fattest, struct dynprio_heap_node *node, size_t offset,
+static void sample(struct dynprio_entry **fattest, struct dynprio_heap_node *node, size_t turn,
 		   u32 mtu, u32 coins)
 {
 	u32 left = coins >> 30 ? 2 : U32_MAX;
 
 	for (; node && left--; node = node->child[coins & 1] ?: node->child[~coins & 1]) {
-		consider(fattest, (struct dynprio_entry *)((char *)node - offset), mtu);
+		consider(fattest, (struct dynprio_entry *)((char *)node - turn), turn, mtu);
 		coins = coins << 1 | coins >> 31;
 	}
 }
@@ -68,17 +73,15 @@ static struct dynprio_flow *fattest_flow(const struct dynprio_sched *sched,
 	struct dynprio_host *host;
 
 	if (sender)
-		consider(&queue->fattest_host, &sender->host->entry, mtu);
-	sample(&queue->fattest_host, queue->hosts.first, offsetof(struct dynprio_host, turn), mtu,
-	       coins);
+		consider(&queue->fattest_host, &sender->host->entry, HOST_TURN, mtu);
+	sample(&queue->fattest_host, queue->hosts.first, HOST_TURN, mtu, coins);
 	host = dynprio_host_of(queue->fattest_host);
 
 	if (queue->fattest_flow && dynprio_flow_of(queue->fattest_flow)->host != host)
 		queue->fattest_flow = NULL;
 	if (sender && sender->host == host)
-		consider(&queue->fattest_flow, &sender->entry, mtu);
-	sample(&queue->fattest_flow, host->flows.first, offsetof(struct dynprio_flow, turn), mtu,
-	       coins);
+		consider(&queue->fattest_flow, &sender->entry, FLOW_TURN, mtu);
+	sample(&queue->fattest_flow, host->flows.first, FLOW_TURN, mtu, coins);
 	return dynprio_flow_of(queue->fattest_flow);
 }
 
@@ -151,10 +154,8 @@ struct dynprio_node *dynprio_flow_behead(struct dynprio_sched *sched, struct dyn
 	struct dynprio_node *node;
 
 	node = queue->grouped ? dynprio_class_queue_pop(flow) : dynprio_class_pop(cl, flow);
-	if (!flow->queue.head) {
-		dynprio_flow_emptied(queue, flow, sched->meter.last_ns);
-		dynprio_idle_demote(sched->table, flow);
-	}
+	if (!flow->queue.head)
+		dynprio_flow_emptied(queue, flow, sched->meter.last_ns, true);
 	if (queue->grouped) {
 		dynprio_group_queue_count(sched, dynprio_group_queue(queue), -1, -(s64)node->len);
 		dynprio_group_queue_settle(sched, dynprio_group_queue(queue));

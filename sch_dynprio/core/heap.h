@@ -63,9 +63,20 @@ static __always_inline void dynprio_heap_meld(struct dynprio_heap_node **link,
 static __always_inline void dynprio_heap_add(struct dynprio_heap_node **link,
 					     struct dynprio_heap_node *node, u32 coins)
 {
-	node->child[0] = NULL;
-	node->child[1] = NULL;
-	dynprio_heap_meld(link, *link, node, coins);
+	struct dynprio_heap_node *below;
+
+	/* As a meld would, but the nodes on the way down are only read. */
+	coins = coins << 1 | coins >> 31;
+	while ((below = *link) && !dynprio_before(node->key, below->key)) {
+		link = below->child + (coins & 1);
+		coins = coins << 1 | coins >> 31;
+	}
+	*link = node;
+	node->link = link;
+	node->child[~coins & 1] = NULL;
+	node->child[coins & 1] = below;
+	if (below)
+		below->link = &node->child[coins & 1];
 }
 
 static __always_inline void dynprio_heap_del(struct dynprio_heap_node *node, u32 coins)

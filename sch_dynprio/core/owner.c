@@ -31,71 +31,119 @@ static u32 rule_value(const struct tc_dynprio_host_rule *rules, u32 count, const
 	return best ? best->weight : 0;
 }
 
-static __always_inline void read_end(struct dynprio_end *end, const struct dynprio_config *cfg,
-				     const hsiphash_key_t *key, const struct dynprio_ends *ends,
-				     u32 side)
+static u32 weight_rule(const struct dynprio_config *cfg, const __be32 address[4])
 {
-	const __be32 *address = ends->address[side];
+	return rule_value(cfg->host_rule, cfg->host_rules, address);
+}
+
+static noinline u32 mask_and_hash(struct dynprio_end *end, const struct dynprio_sched *sched)
+{
 	u32 word[4], i;
 
-	end->prefix_len = dynprio_address_is_ipv4(address) ? DYNPRIO_ADDRESS_BITS :
-							      cfg->host6_prefix;
-	memcpy(end->address, address, sizeof(end->address));
-	for (i = 0; end->prefix_len < DYNPRIO_ADDRESS_BITS && i < 4; i++)
+	end->prefix_len = sched->cfg.host6_prefix;
+	for (i = 0; i < 4; i++) {
 		end->address[i] &= dynprio_prefix_mask(end->prefix_len, i);
+		word[i] = (__force u32)end->address[i];
+	}
+	return hsiphash_4u32(word[0], word[1], word[2], word[3], &sched->key);
+}
 
+static __always_inline void read_end(struct dynprio_end *end, const struct dynprio_sched *sched,
+				     const struct dynprio_ends *ends, u32 side, u32 weight)
+{
+	const __be32 *address = ends->address[side];
+
+	memcpy(end->address, address, sizeof(end->address));
+	end->prefix_len = DYNPRIO_ADDRESS_BITS;
+	end->weight = weight;
+	end->hash = dynprio_address_is_ipv4(address) ?
+		    hsiphash_1u32((__force u32)address[3], &sched->key) : mask_and_hash(end, sched);
 	/* An address's uploads and downloads are two hosts, should one qdisc see both. */
-	memcpy(word, end->address, sizeof(word));
-	if (dynprio_address_is_ipv4(address))
-		end->hash = hsiphash_1u32(word[3], key) ^ -side;
-	else
-		end->hash = hsiphash_4u32(word[0], word[1], word[2], word[3], key) ^ -side;
-	end->weight = cfg->host_rules ? rule_value(cfg->host_rule, cfg->host_rules, address) : 0;
+	end->hash ^= -side;
 }
 
-/* Entry 0 of the counts is for flows that need none. */
-static u16 count_index(const struct dynprio_end *end)
+/* Under `hosts`. The pair's hash is the same whichever @side was read into @end. */
+static noinline void add_far_end(struct dynprio_end *end, const struct dynprio_sched *sched,
+				 const struct dynprio_ends *ends, u32 side)
 {
-	return end->hash % DYNPRIO_END_COUNTS ?: 1;
+	struct dynprio_end far;
+
+	read_end(&far, sched, ends, !side, 0);
+	end->hash = side ? far.hash + 3 * end->hash : end->hash + 3 * far.hash;
 }
 
-/* @present_hash is that of the flow's host so far, if it has one. */
-struct dynprio_owner dynprio_choose_owner(const struct dynprio_sched *sched, u32 present_hash,
-					  const struct dynprio_ends *ends,
-					  struct dynprio_end end[2])
+static noinline __be32 fold_ipv6(const __be32 address[4], u32 prefix_len)
 {
-	const struct dynprio_table *table = sched->table;
+	__be32 folded = 0;
+	u32 i;
+
+	for (i = 0; i < 4; i++)
+		folded ^= address[i] & dynprio_prefix_mask(prefix_len, i);
+	return folded;
+}
+
+/*
+ * Ends may share a count, which at worst charges a flow to its other end. So a cheap hash will do,
+ * and only the end that is chosen needs a strong one. Entry 0 is for flows that need no count.
+ */
+static __always_inline u16 count_index(const struct dynprio_sched *sched,
+				       const struct dynprio_ends *ends, u32 side)
+{
+	const __be32 *address = ends->address[side];
+	__be32 word = dynprio_address_is_ipv4(address) ? address[3] :
+		      fold_ipv6(address, sched->cfg.host6_prefix);
+
+	return hash_32(be32_to_cpu(word) ^ sched->count_seed ^ -side, DYNPRIO_END_COUNT_BITS) ?: 1;
+}
+
+/* Under `triple-isolate`. A tie leaves a flow where it is, or else at @side. */
+static __always_inline u32 busier_side(const struct dynprio_sched *sched,
+				       const struct dynprio_flow *flow,
+				       const struct dynprio_ends *ends, u32 side,
+				       struct dynprio_owner *owner)
+{
+	u16 near = count_index(sched, ends, side), far = count_index(sched, ends, !side);
+	const u32 *count = sched->table->end_count;
+	bool is_far = count[far] > count[near];
+
+	if (flow && flow->end_count[0] == far && far != near)
+		is_far = count[far] >= count[near];
+	owner->end_count[0] = is_far ? far : near;
+	owner->end_count[1] = is_far ? near : far;
+	return side ^ is_far;
+}
+
+/* @owner must be zeroed. @flow is NULL for a new one. */
+void dynprio_choose_owner(const struct dynprio_sched *sched, const struct dynprio_flow *flow,
+			  const struct dynprio_ends *ends, struct dynprio_owner *owner)
+{
 	const struct dynprio_config *cfg = &sched->cfg;
-	const hsiphash_key_t *key = &sched->key;
 	/* With nothing else to go by, the local host is the likelier one to be of interest. */
 	u32 side = cfg->ingress ? DYNPRIO_DESTINATION : DYNPRIO_SOURCE;
-	u32 mode = cfg->flow_mode;
+	u32 mode = cfg->flow_mode, weight = 0, far_weight = 0;
+	bool either = mode == DYNPRIO_MODE_HOSTS || mode == DYNPRIO_MODE_TRIPLE_ISOLATE;
 
 	if (!dynprio_config_has_hosts(cfg))
-		return (struct dynprio_owner){};
-	if (mode != DYNPRIO_MODE_HOSTS && mode != DYNPRIO_MODE_TRIPLE_ISOLATE) {
+		return;
+	if (!either)
 		side = mode == DYNPRIO_MODE_DSTHOST || mode == DYNPRIO_MODE_DUAL_DSTHOST;
-		read_end(&end[side], cfg, key, ends, side);
-		return (struct dynprio_owner){ .end = &end[side], .hash = end[side].hash };
+	if (cfg->host_rules) {
+		weight = weight_rule(cfg, ends->address[side]);
+		far_weight = either ? weight_rule(cfg, ends->address[!side]) : 0;
 	}
 
-	read_end(&end[0], cfg, key, ends, DYNPRIO_SOURCE);
-	read_end(&end[1], cfg, key, ends, DYNPRIO_DESTINATION);
-	if (!end[side].weight && end[!side].weight)
-		side = !side;
-	if (mode == DYNPRIO_MODE_HOSTS)
-		return (struct dynprio_owner){ .end = &end[side],
-					       .hash = end[0].hash + 3 * end[1].hash };
-	if (end[side].weight && !end[!side].weight)
-		return (struct dynprio_owner){ .end = &end[side], .hash = end[side].hash };
+	if (mode == DYNPRIO_MODE_TRIPLE_ISOLATE && !weight == !far_weight) {
+		u32 busier = busier_side(sched, flow, ends, side, owner);
 
-	/* A tie leaves a flow where it is. */
-	if (present_hash == end[!side].hash)
+		weight = busier == side ? weight : far_weight;
+		side = busier;
+	} else if (!weight && far_weight) {
+		weight = far_weight;
 		side = !side;
-	if (table->end_count[count_index(&end[!side])] > table->end_count[count_index(&end[side])])
-		side = !side;
-	return (struct dynprio_owner){ &end[side], end[side].hash,
-				       { count_index(&end[side]), count_index(&end[!side]) } };
+	}
+	read_end(&owner->end, sched, ends, side, weight);
+	if (mode == DYNPRIO_MODE_HOSTS)
+		add_far_end(&owner->end, sched, ends, side);
 }
 
 /*
@@ -125,7 +173,7 @@ struct dynprio_group_name dynprio_choose_group(struct dynprio_sched *sched,
 					     ends->address[first ^ i]);
 		if (!name.terms.ceil)
 			continue;
-		read_end(end, cfg, &sched->key, ends, first ^ i);
+		read_end(end, sched, ends, first ^ i, weight_rule(cfg, ends->address[first ^ i]));
 		name.terms.weight = dynprio_end_weight(end);
 		name.hash = end->hash;
 		name.address = end->address;

@@ -13,14 +13,12 @@ struct dynprio_end {
 };
 
 struct dynprio_owner {
-	const struct dynprio_end *end;	/* NULL if the mode has no hosts */
-	u32 hash;
+	struct dynprio_end end;	/* all zeroes if the mode has no hosts */
 	u16 end_count[2];
 };
 
-struct dynprio_owner dynprio_choose_owner(const struct dynprio_sched *sched, u32 present_hash,
-					  const struct dynprio_ends *ends,
-					  struct dynprio_end end[2]);
+void dynprio_choose_owner(const struct dynprio_sched *sched, const struct dynprio_flow *flow,
+			  const struct dynprio_ends *ends, struct dynprio_owner *owner);
 struct dynprio_group_name dynprio_choose_group(struct dynprio_sched *sched,
 					       const struct dynprio_packet_ops *ops, u32 named,
 					       const struct dynprio_ends *ends,
@@ -28,7 +26,7 @@ struct dynprio_group_name dynprio_choose_group(struct dynprio_sched *sched,
 
 static inline u16 dynprio_end_weight(const struct dynprio_end *end)
 {
-	return end && end->weight ? dynprio_weight(end->weight) : DYNPRIO_WEIGHT_ONE;
+	return end->weight ? dynprio_weight(end->weight) : DYNPRIO_WEIGHT_ONE;
 }
 
 #endif

@@ -43,6 +43,7 @@ struct dynprio_sched {
 	u64 memory;			/* the truesize of those, and the table's growth */
 	u64 max_wait_ns;		/* see dynprio_flow_take() */
 	hsiphash_key_t key;		/* set by the caller; for the hashes of flows and hosts */
+	u32 count_seed;			/* likewise; see count_index() */
 	struct dynprio_shaper shaper;
 	struct dynprio_shares shares;
 	struct dynprio_ratios ratios;
@@ -235,7 +236,7 @@ static __always_inline struct dynprio_node *dynprio_take(struct dynprio_sched *s
 static inline void dynprio_not_sent(const struct dynprio_pick *pick, u64 now)
 {
 	if (pick->flow && !pick->flow->queue.head)
-		dynprio_flow_emptied(pick->flow->host->queue, pick->flow, now);
+		dynprio_flow_emptied(pick->flow->host->queue, pick->flow, now, false);
 }
 
 static inline void dynprio_dropped(struct dynprio_sched *sched, struct dynprio_class *cl, u32 len)

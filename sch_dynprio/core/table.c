@@ -98,12 +98,27 @@ static void join_chain(struct dynprio_table *table)
 	table->segment[segment] = NULL;
 }
 
-static struct dynprio_entry *link_entry(struct dynprio_table *table, struct dynprio_entry *entry,
-					u32 tag, u32 kind)
+static __always_inline void chain(struct dynprio_table *table, struct dynprio_entry *entry,
+				  u32 tag, u32 kind)
 {
 	entry->tag = tag;
 	entry->kind = kind;
 	push(dynprio_chain_of(table, tag), entry);
+}
+
+static __always_inline void unchain(struct dynprio_table *table, const struct dynprio_entry *entry)
+{
+	struct dynprio_entry **link = dynprio_chain_of(table, entry->tag);
+
+	while (*link != entry)
+		link = &(*link)->next;
+	*link = entry->next;
+}
+
+static struct dynprio_entry *link_entry(struct dynprio_table *table, struct dynprio_entry *entry,
+					u32 tag, u32 kind)
+{
+	chain(table, entry, tag, kind);
 	if (++table->entries > table->chains)
 		split_chain(table);
 	return entry;
@@ -111,11 +126,7 @@ static struct dynprio_entry *link_entry(struct dynprio_table *table, struct dynp
 
 static void unlink_entry(struct dynprio_table *table, const struct dynprio_entry *entry)
 {
-	struct dynprio_entry **link = dynprio_chain_of(table, entry->tag);
-
-	while (*link != entry)
-		link = &(*link)->next;
-	*link = entry->next;
+	unchain(table, entry);
 	table->entries--;
 	/* That is two chains at most, as there were no more than two for each entry. */
 	while (table->chains > max_t(u32, 2 * table->entries, DYNPRIO_SEGMENT))
@@ -149,10 +160,19 @@ struct dynprio_entry *dynprio_table_add(struct dynprio_table *table, u32 tag, u3
 	return link_entry(table, entry, tag, kind);
 }
 
-/* With @reuse, its memory is kept for the dynprio_table_add() that must follow. */
-void dynprio_table_del(struct dynprio_table *table, struct dynprio_entry *entry, bool reuse)
+/* Deletes a flow or a host, and adds another in its memory. */
+struct dynprio_entry *dynprio_table_reuse(struct dynprio_table *table, struct dynprio_entry *entry,
+					  u32 tag, u32 kind)
 {
-	if (!reuse && !is_built_in(table, entry)) {
+	unchain(table, entry);
+	memset(entry, 0, table->entry_size);
+	chain(table, entry, tag, kind);
+	return entry;
+}
+
+void dynprio_table_del(struct dynprio_table *table, struct dynprio_entry *entry)
+{
+	if (!is_built_in(table, entry)) {
 		dynprio_table_free(table, entry, table->entry_size);
 		return;
 	}

@@ -21,7 +21,8 @@
 #define DYNPRIO_SEGMENT_SHIFT		9	/* 512 chains, in at most a page */
 #define DYNPRIO_SEGMENT			(1U << DYNPRIO_SEGMENT_SHIFT)
 #define DYNPRIO_SEGMENTS		256	/* past 131,072 entries, chains grow longer */
-#define DYNPRIO_END_COUNTS		4096
+#define DYNPRIO_END_COUNT_BITS		12
+#define DYNPRIO_END_COUNTS		(1U << DYNPRIO_END_COUNT_BITS)
 
 /* About 4 s, by when an old flow has rested enough to be young anyway. */
 #define DYNPRIO_IDLE_TICKS		(1 << 22)
@@ -60,7 +61,9 @@ struct dynprio_table {
 u32 dynprio_entry_size(const struct dynprio_config *cfg);
 void dynprio_table_init(struct dynprio_table *table, void *built_in, u32 entry_size);
 struct dynprio_entry *dynprio_table_add(struct dynprio_table *table, u32 tag, u32 kind);
-void dynprio_table_del(struct dynprio_table *table, struct dynprio_entry *entry, bool reuse);
+void dynprio_table_del(struct dynprio_table *table, struct dynprio_entry *entry);
+struct dynprio_entry *dynprio_table_reuse(struct dynprio_table *table, struct dynprio_entry *entry,
+					  u32 tag, u32 kind);
 struct dynprio_entry *dynprio_table_alloc(struct dynprio_table *table, u32 tag, u32 kind,
 					  size_t size);
 void dynprio_table_free(struct dynprio_table *table, struct dynprio_entry *entry, size_t size);
@@ -111,17 +114,14 @@ static inline void dynprio_idle_del(struct dynprio_table *table, struct dynprio_
 	table->idle--;
 }
 
-/* Makes an idle flow the next to be forgotten. A flood's flows then displace no others. */
-static inline void dynprio_idle_demote(struct dynprio_table *table, struct dynprio_flow *flow)
+/* As the next to be forgotten. */
+static inline void dynprio_idle_add_oldest(struct dynprio_table *table, struct dynprio_flow *flow)
 {
-	struct dynprio_flow *oldest = table->oldest_idle;
+	struct dynprio_flow *newer = table->oldest_idle;
 
-	if (flow == oldest)
-		return;
-	dynprio_idle_del(table, flow);
-	flow->idle.newer = oldest;
+	flow->idle.newer = newer;
 	flow->idle.older = NULL;
-	oldest->idle.older = flow;
+	*(newer ? &newer->idle.older : &table->newest_idle) = flow;
 	table->oldest_idle = flow;
 	table->idle++;
 }
