@@ -5,6 +5,7 @@
 
 #include "busiest.h"
 #include "device.h"
+#include "common/clock.h"
 #include "common/printable.h"
 #include "screen.h"
 #include "view.h"
@@ -29,24 +30,16 @@ struct top {
 	struct sample before, now;
 };
 
-static u64 monotonic_ns(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return (u64)now.tv_sec * NSEC_PER_SEC + now.tv_nsec;
-}
-
 static u64 until_due_ns(const struct top *top)
 {
-	return max_t(s64, top->now.monotonic_ns + top->interval_ns - monotonic_ns(), 0);
+	return max_t(s64, top->now.monotonic_ns + top->interval_ns - clock_ns(CLOCK_MONOTONIC), 0);
 }
 
 static int take_sample(struct top *top)
 {
 	live_list_free(&top->before.list);
 	top->before = top->now;
-	top->now.monotonic_ns = monotonic_ns();
+	top->now.monotonic_ns = clock_ns(CLOCK_MONOTONIC);
 	top->now.wall = time(NULL);
 	return live_query(top->dev, &top->now.list);
 }
