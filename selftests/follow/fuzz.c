@@ -38,7 +38,7 @@ static u32 build(u8 *packet, const struct segment *wanted, bool ipv6, bool pppoe
 	at = put_tcp(at, wanted->outgoing ? port : 443, wanted->outgoing ? 443 : port);
 	put32(put32(tcp + 4, wanted->end - wanted->payload), wanted->ack);
 	if (wanted->has_sack)
-		at = put32(at, 0x0101050a) + 8;
+		at = put32(put32(at, 0x0101050a) + 4, wanted->sack);
 	at = put32(put32(at, 0x0101080a), wanted->tsval) + 4;
 	tcp[12] = (at - tcp) / 4 << 4;
 	return at - packet;
@@ -59,7 +59,8 @@ static void check_sound(const u8 *packet, u32 len, const struct segment *wanted,
 {
 	if (!read_copy(packet, len, len + wanted->payload, wanted->outgoing, got) ||
 	    got->payload != wanted->payload || got->end != wanted->end || got->ack != wanted->ack ||
-	    got->tsval != wanted->tsval || got->has_sack != wanted->has_sack)
+	    got->tsval != wanted->tsval || got->has_sack != wanted->has_sack ||
+	    (got->has_sack && got->sack != wanted->sack))
 		errx(EXIT_FAILURE, "a sound segment is misread");
 }
 
@@ -69,6 +70,7 @@ static bool any_segment(double now_s, struct segment *segment)
 	struct segment wanted = {
 		.outgoing = one_in(2), .has_sack = one_in(8), .flow = below(3), .peer = below(3),
 		.payload = one_in(2) ? 0 : below(200000), .end = below(8), .ack = below(8),
+		.sack = below(8),
 		.tsval = one_in(50) ? random32() : (u64)(now_s * 1000) - below(100),
 	}, answer = wanted, got;
 	bool ipv6 = one_in(2), pppoe = one_in(2);

@@ -21,6 +21,18 @@
 #define DRAIN_S		0.2
 #define DEEPEST_CUT	0.5
 
+/*
+ * The capacity has fallen if the queue is this long, and only that part of what the line carried
+ * just before comes out. A fall that is over sooner than FALL_S counts for less. Falls fade from
+ * memory, and each beyond the first adds to the headroom.
+ */
+#define LONG_QUEUE_S	0.02
+#define FALL		0.9
+#define FALL_S		0.4
+#define BEFORE_S	0.4
+#define FALLS_MEMORY_S	8.0
+#define HEADROOM	0.75
+
 /* These are natural logarithms, for each second. The rate can fall to a quarter in 170 ms. */
 #define FASTEST_FALL	8.0
 #define FASTEST_RISE	2.0
@@ -28,6 +40,12 @@
 /* After t seconds without trouble it rises by RISE + GROWTH * t^2, and so fourfold in 1.1 s. */
 #define RISE		0.3
 #define GROWTH		3.0
+
+/*
+ * Where delayed ACKs may hide a queue, an overshoot shows late, and looks like a fall. This much
+ * doubt halves the fastest rise.
+ */
+#define HIDDEN_S	0.015
 
 /*
  * A queue that never empties would become part of the baselines. So now and then the rate dips to
@@ -52,7 +70,10 @@
 #define ROUND_TRIP_S	0.3
 #define LONGEST_GROWTH_S	2.0
 
-/* Delays below this are jitter, once they have lasted that long and cut the rate to that part. */
+/*
+ * Delays up to this are jitter, once they have lasted that long and cut the rate to that part.
+ * Twice that delay must last four times as long and cut four times as deep. More is never jitter.
+ */
 #define JITTER_S	0.025
 #define SLIDE_S		0.5
 #define SLIDE		0.6
@@ -112,6 +133,11 @@ double control_load(const struct control *control)
 	return control->passed.count ? curve_rate(&control->passed, window_s(control)) : 0;
 }
 
+static const struct curve *line_exit(const struct control *control)
+{
+	return control->at_entry ? &control->left : &control->passed;
+}
+
 /* An upload's packet leaves the line later by its delay, and all that entered before it has too. */
 static void measure(struct control *control, const struct reading *reading)
 {
@@ -119,12 +145,12 @@ static void measure(struct control *control, const struct reading *reading)
 
 	control->sampled_s = reading->now_s;
 	control->delay_s = sample->delay_s;
+	control->hidden_s = sample->hidden_s;
 	if (control->at_entry)
 		curve_add(&control->left, (struct point){
 			sample->at_s + sample->delay_s, curve_at(&control->passed, sample->at_s)
 		});
-	control->delivered = curve_rate(control->at_entry ? &control->left : &control->passed,
-					window_s(control));
+	control->delivered = curve_rate(line_exit(control), window_s(control));
 }
 
 static double least_tolerance_s(const struct control *control)
@@ -166,17 +192,21 @@ static bool responds(struct control *control, double now_s, double step_s)
 static void watch_for_jitter(struct control *control, double step_s)
 {
 	struct slide *slide = &control->slide;
+	double doubt;
 
-	if (control->delay_s > JITTER_S) {
+	if (control->delay_s > 2 * JITTER_S) {
 		*slide = (struct slide){};
 		return;
 	}
 	slide->from = fmax(slide->from, control->rate);
 	slide->longest_s = fmax(slide->longest_s, control->delay_s);
 	slide->full_s += step_s;
-	if (slide->full_s < SLIDE_S || control->rate >= SLIDE * slide->from)
+	doubt = pow(fmax(slide->longest_s / JITTER_S, 1), 2);
+	if (slide->full_s < SLIDE_S * doubt ||
+	    control->rate > fmax(SLIDE / doubt * slide->from, control->limits.least))
 		return;
 	control->jitter_s = slide->longest_s;
+	control->falls = 0;
 	*slide = (struct slide){};
 }
 
@@ -193,13 +223,35 @@ static void forget_jitter(struct control *control, double step_s)
 		control->slide = (struct slide){};
 }
 
+static void count_fall(struct control *control, double step_s)
+{
+	struct episode *episode = &control->episode;
+	double more = fmin(step_s / FALL_S, 1 - episode->fall);
+
+	if (control->delay_s < tolerance_s(control) + LONG_QUEUE_S ||
+	    control->hidden_s > HIDDEN_S ||
+	    control->delivered >= FALL * episode->delivered_before)
+		return;
+	episode->fall += more;
+	control->falls += more;
+}
+
+/* What the line has lately delivered, less the headroom. */
+static double safe_rate(const struct control *control)
+{
+	return control->delivered / (1 + HEADROOM * fmax(control->falls - 1, 0));
+}
+
 static void line_is_full(struct control *control, double now_s, double step_s)
 {
 	struct episode *episode = &control->episode;
-	double wanted = control->delivered * (1 - control->delay_s / DRAIN_S);
+	double wanted = safe_rate(control) * (1 - control->delay_s / DRAIN_S);
 
 	if (!episode->began_s) {
-		*episode = (struct episode){ .began_s = now_s, .rate_before = control->rate };
+		*episode = (struct episode){
+			.began_s = now_s, .rate_before = control->rate,
+			.delivered_before = curve_rate(line_exit(control), BEFORE_S),
+		};
 		if (control->rate > RECOVERED * control->slide.from)
 			control->slide = (struct slide){};
 	}
@@ -208,6 +260,7 @@ static void line_is_full(struct control *control, double now_s, double step_s)
 	if (responds(control, now_s, step_s)) {
 		wanted = fmax(wanted, DEEPEST_CUT * episode->capacity);
 		control->rate = fmax(wanted, control->rate * exp(-FASTEST_FALL * step_s));
+		count_fall(control, step_s);
 		watch_for_jitter(control, step_s);
 	} else {
 		control->rate = episode->rate_before;
@@ -218,7 +271,7 @@ static void line_is_full(struct control *control, double now_s, double step_s)
 
 static void end_episode(struct control *control, double now_s)
 {
-	control->rate = fmax(control->rate, control->delivered);
+	control->rate = fmax(control->rate, safe_rate(control));
 	control->episode = (struct episode){};
 	if (now_s - control->dip.until_s < DIP_EVERY_S)
 		return;
@@ -238,7 +291,7 @@ static void line_is_clear(struct control *control, double now_s, double step_s)
 		return;
 	control->clear_s += step_s;
 	control->rate *= 1 + step_s * fmin(RISE + GROWTH * control->clear_s * control->clear_s,
-					   FASTEST_RISE);
+					   FASTEST_RISE / (1 + pow(control->hidden_s / HIDDEN_S, 2)));
 }
 
 void control_step(struct control *control, const struct reading *reading)
@@ -248,6 +301,7 @@ void control_step(struct control *control, const struct reading *reading)
 	double step_s = control->passed.count ? now_s - point_before(&control->passed, 0)->at_s : 0;
 
 	control->wants_rebase = false;
+	control->falls *= exp(-step_s / FALLS_MEMORY_S);
 	curve_add(&control->passed, (struct point){ now_s, reading->bytes });
 	if (reading->held_back)
 		control->held_back_s = now_s;

@@ -4,7 +4,8 @@
  * socket or clock.
  *
  * full:	while the line has a queue, what it delivers is its capacity. The rate is that,
- *		less what drains the queue.
+ *		less what drains the queue. A line whose capacity keeps falling, as LTE's
+ *		does, is left some headroom as well.
  * clear:	while it has none, and the shaper holds traffic back, the rate rises: slowly
  *		at first, and faster the longer that goes well.
  * unknown:	without demand or without samples, the rate drifts back to the file's.
@@ -47,7 +48,7 @@ struct control {
 	struct control_limits limits;
 	bool at_entry;		/* this end is where packets enter the line, as for an upload */
 	double rate;
-	double delay_s;		/* the latest */
+	double delay_s, hidden_s;	/* the latest sample's */
 	double delivered;	/* the rate at which the line delivered lately */
 	bool wants_rebase;	/* after this reading, the caller must call vote_rebase() */
 
@@ -57,6 +58,7 @@ struct control {
 	double clear_s;		/* for how long the rate has risen without trouble */
 	double quiet_s;		/* for how long there has been no delay at all */
 	double jitter_s;	/* how much delay the path has lately had of its own */
+	double falls;		/* how often the capacity has lately fallen */
 
 	struct episode {	/* of a full line */
 		double began_s;		/* or when the delay last fell; 0: there is none */
@@ -64,6 +66,8 @@ struct control {
 		double level_s, level_since_s;	/* the delay, and since when it has been that */
 		double capacity;	/* the most that has been delivered since then */
 		double drained_s;	/* by how much the delay should have fallen since then */
+		double delivered_before;
+		double fall;		/* how much of one it has counted as, up to 1 */
 	} episode;
 
 	struct dip {		/* below the capacity, to empty the line */

@@ -180,8 +180,9 @@ static void take_answer(struct probes *probes, const struct echo *echo,
 	reflector->unanswered = 0;
 	reflector->reported = false;
 	vote_add(probes->vote, 1 + reflector - probes->reflector, (struct delay_sample){
-		probe->at_s,
-		baseline_excess(&reflector->baseline, probes->vote, now_s - probe->at_s, now_s)
+		.at_s = probe->at_s,
+		.delay_s = baseline_excess(&reflector->baseline, probes->vote, now_s - probe->at_s,
+					   now_s),
 	});
 }
 

@@ -7,6 +7,7 @@
 #define IPV4_HEADER_LEN	20
 #define IPV6_HEADER_LEN	40
 #define TCP_HEADER_LEN	20
+#define SACK_BLOCK_LEN	8
 
 struct addresses {
 	const u8 *source;	/* the destination follows it */
@@ -71,7 +72,10 @@ static bool read_options(const u8 *at, const u8 *end, struct segment *segment)
 			segment->tsval = get32(at + 2);
 			has_timestamp = true;
 		}
-		segment->has_sack |= *at == TCPOPT_SACK;
+		if (*at == TCPOPT_SACK && at[1] >= 2 + SACK_BLOCK_LEN) {
+			segment->sack = get32(at + 6);
+			segment->has_sack = true;
+		}
 		at += at[1];
 	}
 	return has_timestamp;

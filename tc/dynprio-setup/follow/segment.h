@@ -17,6 +17,7 @@ struct segment {
 	u32 payload;	/* bytes */
 	u32 end;	/* the sequence number after the payload */
 	u32 ack;
+	u32 sack;	/* the end of the first SACK block, which is the latest to change */
 	u32 tsval;	/* the sender's clock; see RFC 7323 */
 };
 

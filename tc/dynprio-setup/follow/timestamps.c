@@ -95,7 +95,7 @@ static bool follow_clock(struct timestamps *stamps, struct timed_flow *flow, u32
  */
 static double ack_delay_s(const struct timed_flow *flow, const struct departure *departure)
 {
-	if (departure->end - flow->ack > departure->payload)
+	if (departure->end - flow->received > departure->payload)
 		return 0;
 	if (departure->gap_s < LONG_ACK_DELAY_S)
 		return fmin(departure->gap_s, SHORT_ACK_DELAY_S);
@@ -108,6 +108,7 @@ static void offer(struct vote *vote, const struct timed_flow *flow, u32 peer,
 {
 	if (sample.delay_s < 0 || sample.delay_s > MOST_DELAY_S)
 		return;
+	sample.hidden_s = fmin(sample.delay_s, doubt_s);
 	sample.delay_s = fmax(sample.delay_s - doubt_s - 0.5 / flow->hz, 0);
 	vote_add(vote, peer, sample);
 }
@@ -115,19 +116,23 @@ static void offer(struct vote *vote, const struct timed_flow *flow, u32 peer,
 static void see_arrival(struct timestamps *stamps, struct timed_flow *flow,
 			const struct segment *segment, double at_s)
 {
-	const struct departure *departure = departure_of(stamps, segment->flow, segment->ack);
+	u32 received = segment->has_sack ? segment->sack : segment->ack;
+	const struct departure *departure = departure_of(stamps, segment->flow, received);
+	bool is_news = !flow->first_s || (s32)(received - flow->received) > 0;
 	bool reliable = follow_clock(stamps, flow, segment->tsval, at_s);
 	double stamp_s = (double)flow->ticks / flow->hz;
 	struct delay_sample sample = {
-		at_s, baseline_excess(&flow->download, stamps->download, at_s - stamp_s, at_s)
+		.at_s = at_s,
+		.delay_s = baseline_excess(&flow->download, stamps->download, at_s - stamp_s, at_s),
 	};
 
 	if (reliable)
 		offer(stamps->download, flow, segment->peer, sample, 0);
 
-	/* Only the first ACK for a segment is prompt, and only if nothing before it was lost. */
-	if (departure->flow == segment->flow && departure->end == segment->ack &&
-	    segment->ack != flow->ack && !segment->has_sack) {
+	/* Only the first word of a segment is prompt. After a loss, that is in a SACK block. */
+	if (!is_news)
+		return;
+	if (departure->flow == segment->flow && departure->end == received) {
 		if (!flow->first_departure_s) {
 			flow->first_departure_s = departure->at_s;
 			flow->first_ack_ticks = flow->ticks;
@@ -137,9 +142,9 @@ static void see_arrival(struct timestamps *stamps, struct timed_flow *flow,
 						 stamp_s - departure->at_s, at_s);
 		if (reliable)
 			offer(stamps->upload, flow, segment->peer, sample,
-			      ack_delay_s(flow, departure));
+			      segment->has_sack ? 0 : ack_delay_s(flow, departure));
 	}
-	flow->ack = segment->ack;
+	flow->received = received;
 }
 
 void timestamps_see(struct timestamps *stamps, const struct segment *segment, double at_s)

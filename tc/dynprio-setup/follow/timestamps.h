@@ -22,7 +22,8 @@ struct timestamps {
 
 	struct timed_flow {
 		u32 hash;
-		u32 tsval, ack;		/* the latest */
+		u32 tsval;		/* the latest */
+		u32 received;		/* the highest that the far end has told of */
 		u32 hz;			/* of the far end's clock, as far as is known */
 		s64 ticks;		/* from the first tsval to the latest */
 		double first_s, last_s;	/* arrivals; 0: there has been none */

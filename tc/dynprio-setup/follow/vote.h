@@ -14,6 +14,7 @@
 struct delay_sample {
 	double at_s;	/* when the packet passed this end of the line */
 	double delay_s;	/* above the least that its path has had */
+	double hidden_s;	/* how much more it may be */
 };
 
 /* Start from all zeroes. */
