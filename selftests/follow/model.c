@@ -34,6 +34,7 @@ static struct scene {
 	double then_mbit, route_ms;	/* the capacity, and what the path gains, in trouble */
 	double liar, liar_ms;		/* one clock loses this part, or up to that */
 	double idle_s, outage_s, blind_s;	/* no demand; all is lost; no timestamps */
+	double hole_s;			/* a segment is missing, so ACKs tell only by SACK */
 } scene = {
 	.mbit = 10, .start = 8, .least = 1, .most = 100, .rtt_ms = 40, .seconds = 30, .servers = 3,
 	.seed = 1, .hz = 1000, .ack_delay_ms = 40, .demand = INFINITY,
@@ -48,10 +49,11 @@ static const struct {
 	KEY(up), KEY(mbit), KEY(start), KEY(least), KEY(most), KEY(rtt_ms), KEY(seconds),
 	KEY(servers), KEY(seed), KEY(hz), KEY(ppm), KEY(ack_delay_ms), KEY(demand), KEY(then_mbit),
 	KEY(route_ms), KEY(liar), KEY(liar_ms), KEY(idle_s), KEY(outage_s), KEY(blind_s),
+	KEY(hole_s),
 };
 
 static struct server {
-	u32 sent, clock_offset;
+	u32 sent, acked, clock_offset;
 	u32 unacked;		/* the end of a segment that waits for its ACK, or 0 */
 	double unacked_s;
 } servers[MAX_SERVERS];
@@ -98,8 +100,14 @@ static void sight(double at_s, u32 server, struct segment segment)
 
 static void acknowledge(u32 server, u32 end, double at_s)
 {
-	sight(at_s + scene.rtt_ms / 2e3, server,
-	      (struct segment){ .ack = end, .tsval = stamp(server, at_s) });
+	bool has_hole = lasts(scene.hole_s, at_s);
+
+	if (!has_hole)
+		servers[server].acked = end;
+	sight(at_s + scene.rtt_ms / 2e3, server, (struct segment){
+		.ack = servers[server].acked, .has_sack = has_hole, .sack = end,
+		.tsval = stamp(server, at_s),
+	});
 	servers[server].unacked = 0;
 }
 

@@ -63,6 +63,8 @@ for ms in 40 200; do
 	model up=1 demand=0.6 servers=8 ack_delay_ms=$ms
 	holds "a light upload, whose ACKs are delayed by $ms ms, leaves the rate alone" "${RESULT[least_mbit]} >= 0.99 * 8"
 done
+model up=1 then_mbit=4 hole_s=100
+settles "an upload is followed while its losses are being repaired" 4
 model then_mbit=2 demand=1 start=8
 near "so does a light load on a line that has slowed" "${RESULT[last_mbit]}" 8 1
 model mbit=3 blind_s=100 then_mbit=20 seconds=100

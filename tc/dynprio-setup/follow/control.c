@@ -281,6 +281,8 @@ static void end_episode(struct control *control, double now_s)
 
 static void line_is_clear(struct control *control, double now_s, double step_s)
 {
+	double fastest = FASTEST_RISE / (1 + pow(control->hidden_s / HIDDEN_S, 2));
+
 	if (control->episode.began_s)
 		end_episode(control, now_s);
 	if (now_s < control->dip.until_s)
@@ -291,7 +293,7 @@ static void line_is_clear(struct control *control, double now_s, double step_s)
 		return;
 	control->clear_s += step_s;
 	control->rate *= 1 + step_s * fmin(RISE + GROWTH * control->clear_s * control->clear_s,
-					   FASTEST_RISE / (1 + pow(control->hidden_s / HIDDEN_S, 2)));
+					   fastest);
 }
 
 void control_step(struct control *control, const struct reading *reading)
