@@ -16,6 +16,7 @@ exported() {
 	# These are defined and exported by macros.
 	sed -nE 's/^define_netdev_printk_level\((\w+).*/\1/p' "$source/net/core/dev.c"
 	sed -nE 's/^ATOMIC64_OPS\((\w+).*/generic_atomic64_\1/p' "$source/lib/atomic64.c"
+	sed -nE 's/^DEFINE_BATCHED_ENTROPY\((\w+).*/get_random_\1/p' "$source/drivers/char/random.c"
 	echo __this_module
 }
 
