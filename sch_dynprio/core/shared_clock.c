@@ -98,13 +98,18 @@ static void weigh(struct dynprio_demand *demand, const struct dynprio_sched *sch
 		  const struct dynprio_class *cl)
 {
 	const struct dynprio_class_queue *queue = cl->queue;
-	u32 young = 0;
+	bool by_age = queue && sched->cfg.short_flows;
 
-	if (queue && sched->cfg.short_flows)
-		young = STEADY_WEIGHT * queue->flows[DYNPRIO_STEADY] +
-			YOUNG_WEIGHT * queue->flows[DYNPRIO_YOUNG];
-	demand->young = young;
-	demand->weight = young ?: queue ? dynprio_sum_bands(queue->flows) : 1;
+	if (by_age && queue->flows[DYNPRIO_STEADY]) {
+		demand->band = DYNPRIO_STEADY;
+		demand->weight = STEADY_WEIGHT * queue->flows[DYNPRIO_STEADY];
+	} else if (by_age && queue->flows[DYNPRIO_YOUNG]) {
+		demand->band = DYNPRIO_YOUNG;
+		demand->weight = YOUNG_WEIGHT * queue->flows[DYNPRIO_YOUNG];
+	} else {
+		demand->band = DYNPRIO_OLD;
+		demand->weight = queue ? dynprio_sum_bands(queue->flows) : 1;
+	}
 }
 
 /* Queues share the link by their groups that are ready, and by their flows of no group. */
@@ -117,7 +122,7 @@ static void declare_groups(struct dynprio_account *account, const struct dynprio
 
 	dynprio_node_init(&demand->next, sched->mtu, now);
 	demand->is_short = false;
-	demand->young = false;
+	demand->band = DYNPRIO_OLD;
 	demand->overdraft = max_t(s32, -account->budget[DYNPRIO_GROUPS_CLASS], 0);
 	demand->weight = sched->tree->ready_groups;
 	dynprio_for_each_class(cl, sched->classes, set)
@@ -166,7 +171,7 @@ static s64 lead_of(const struct dynprio_shared_clock *clock, const struct dynpri
 		   u32 class)
 {
 	const struct dynprio_demand *demand = &account->demand[class];
-	u64 lead = demand->start[demand->young] - clock->virtual_time[class];
+	u64 lead = demand->start[demand->band] - clock->virtual_time[class];
 
 	return lead < MAX_LEAD ? lead : 0;
 }
@@ -175,13 +180,18 @@ static s64 lead_of(const struct dynprio_shared_clock *clock, const struct dynpri
 static s64 turn_of(const struct dynprio_shared_clock *clock, const struct dynprio_account *account,
 		   u32 class)
 {
-	s64 bonus = (s64)SPARSE_GRANTS * unit_of(&clock->sched) << VIRTUAL_SHIFT;
+	/* In the grants of one young flow. A steady flow goes one ahead of any that has woken. */
+	static const u8 head_start[DYNPRIO_BANDS] = {
+		[DYNPRIO_STEADY] = SPARSE_GRANTS + 1,
+		[DYNPRIO_YOUNG] = SPARSE_GRANTS,
+		[DYNPRIO_OLD] = SPARSE_GRANTS * YOUNG_WEIGHT,
+	};
+	u64 young_grant = ((u64)unit_of(&clock->sched) << VIRTUAL_SHIFT) / YOUNG_WEIGHT;
+	s64 turn = lead_of(clock, account, class);
 
-	/* It counts in the grants of one flow that is as young. */
-	if (account->demand[class].young)
-		bonus /= YOUNG_WEIGHT;
-
-	return lead_of(clock, account, class) - (account->sparse & BIT(class) ? bonus : 0);
+	if (account->sparse & BIT(class))
+		turn -= head_start[account->demand[class].band] * young_grant;
+	return turn;
 }
 
 /*
@@ -240,8 +250,8 @@ static void grant(struct dynprio_shared_clock *clock, struct dynprio_account *ac
 	demand->granted += len;
 	account->granted |= pick->cl->bit;
 
-	demand->start[demand->young] = clock->virtual_time[class] + lead_of(clock, account, class) +
-				       div_u64((u64)len << VIRTUAL_SHIFT, demand->weight);
+	demand->start[demand->band] = clock->virtual_time[class] + lead_of(clock, account, class) +
+				      div_u64((u64)len << VIRTUAL_SHIFT, demand->weight);
 	clock->virtual_time[class] += max_t(s64, turn, 0);
 	if (sched->cfg.flows && clock->now > sched->max_wait_ns)
 		clock->least_arrival_ns[class] = clock->now - sched->max_wait_ns;

@@ -10,8 +10,8 @@
  * Grants:	for as many packets as a `burst` holds, and at least one, each as long as
  *		the queue's next. The queue then spends the bytes alone.
  * Fairness:	a class's queues take turns by start-time fair queueing, weighted by their
- *		flows, of which young and steady ones count for more, and have turns of their
- *		own. One whose next packet is sparse may go a little ahead of its turn.
+ *		flows, of which young and steady ones count for more. Each band has turns of
+ *		its own. One whose next packet is sparse may go a little ahead of its turn.
  * Timers:	each waiting queue has its own, and whichever asks first hands out the slots
  *		that are due, or will be within a `burst`. So under steady load, arrivals
  *		do most of the asking, and few timers fire. A grant keeps until its queue
@@ -38,11 +38,11 @@ struct dynprio_shared_clock {
 struct dynprio_demand {
 	struct dynprio_node next;	/* its next packet's length, and its oldest arrival */
 	bool is_short;			/* that packet is in the lane */
-	bool young;			/* the queue has flows waiting that are not old */
-	u32 weight;			/* of those if it has, and else of the old ones */
+	u8 band;			/* the first in which the queue has flows waiting */
+	u32 weight;			/* of those flows */
 	u32 overdraft;			/* bytes that the next grant must cover too */
 	u32 granted;			/* bytes that the queue has yet to collect */
-	u64 start[2];			/* the virtual time of its next turn, by young */
+	u64 start[DYNPRIO_BANDS];	/* the virtual time of each band's next turn */
 };
 
 /* One queue's dealings with the clock. Start from all zeroes. Sets of classes are bit masks. */

@@ -392,6 +392,32 @@ static void an_unmarked_call_does_not_wait_for_its_queue(struct kunit *test)
 	KUNIT_EXPECT_LE(test, card->queue[0].call_wait_ns, 2 * 606 * US);
 }
 
+/*
+ * On a slow link, transfers stay young for seconds, and wake for each packet because their
+ * windows are tiny. One of them shares the call's queue. A full packet takes 47 ms.
+ */
+static void a_steady_call_goes_before_young_flows_of_any_queue(struct kunit *test)
+{
+	const struct rig_packet voice = { .class = BEST_EFFORT, .udp = true };
+	struct card *card = card_new(test, 32000);
+	struct queue *queue;
+	u32 step;
+
+	for (step = 0; step < 200; step++) {
+		for (queue = card->queue; queue < card->queue + QUEUES; queue++) {
+			queue->rig->now = card->now;
+			if (step >= 50 && !queue->rig->sched.backlogged)
+				push(card, queue, BEST_EFFORT, RIG_MTU, 1);
+			if (queue == card->queue)
+				rig_offer(queue->rig, voice, 60);
+			run_queue(card, queue);
+		}
+		run(card, 20 * MS);
+	}
+	KUNIT_EXPECT_GT(test, card->queue[0].bytes[BEST_EFFORT], 200 * 60 + 5 * RIG_MTU);
+	KUNIT_EXPECT_LE(test, card->queue[0].call_wait_ns, 50 * MS);
+}
+
 static void a_stalled_queue_holds_up_no_other(struct kunit *test)
 {
 	struct card *card = card_new(test, 100 * MBIT);
@@ -490,6 +516,7 @@ static struct kunit_case shared_clock_cases[] = {
 	KUNIT_CASE(the_link_never_idles_for_a_share),
 	KUNIT_CASE(voice_waits_for_one_packet),
 	KUNIT_CASE(an_unmarked_call_does_not_wait_for_its_queue),
+	KUNIT_CASE(a_steady_call_goes_before_young_flows_of_any_queue),
 	KUNIT_CASE(a_stalled_queue_holds_up_no_other),
 	KUNIT_CASE(idle_time_earns_nothing),
 	KUNIT_CASE(a_new_rate_applies_at_once),
