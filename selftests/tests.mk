@@ -30,7 +30,7 @@ selftest: test-programs ## run the netns tests on this kernel (as root, with sch
 	@selftests/run $(or $(TESTS),selftests/netns/*.sh)
 
 # The longest go first, so that all cores finish together.
-LONG_PARTS := sanitizers matrix
+LONG_PARTS := sanitizers volume matrix
 LONG_PARTS += $(filter-out $(LONG_PARTS),$(basename $(notdir $(wildcard selftests/long/*.sh))))
 
 check-long: ## sanitizers, fuzzing, churn and every supported kernel; PARTS=NAME... picks some
