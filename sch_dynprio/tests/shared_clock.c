@@ -258,7 +258,13 @@ static void run_single(struct rig *rig, u64 bytes, u64 *class_bytes)
 	}
 }
 
-/* Puts the same floods on the card's queues, at random, and on @single. */
+/*
+ * Puts the same floods on the card's queues, at random, and on @single.
+ *
+ * What a preset's shares leave over goes by each class's oldest wait. With `fifo` the queues
+ * take equal turns, so that wait is as if each held as much as the fullest. @single gets the
+ * packets that make up the difference.
+ */
 static void flood_both(struct card *card, struct rig *single, struct rig *dice)
 {
 	u32 classes = single->cfg.classes, class, i, packet;
@@ -267,6 +273,7 @@ static void flood_both(struct card *card, struct rig *single, struct rig *dice)
 	for (class = 0; class < classes; class++) {
 		u32 queues = 1 + rig_random(dice, BIT(QUEUES) - 1);
 		u32 len = rig_random(dice, 2) ? RIG_MTU : 400 + rig_random(dice, RIG_MTU - 400);
+		u32 most = 0;
 
 		for (i = 0; busy & BIT(class) && i < QUEUES; i++) {
 			u32 flows = queues & BIT(i) ? 1 + rig_random(dice, 2) : 0;
@@ -275,7 +282,11 @@ static void flood_both(struct card *card, struct rig *single, struct rig *dice)
 				flood(card, i, class, flows, len);
 			for (packet = 0; packet < 2 * flows; packet++)
 				rig_push(single, class, len, 1 + i + QUEUES * (packet % flows));
+			most = max(most, 2 * flows);
 		}
+		while (!single->cfg.flows &&
+		       single->classes[class].packets < most * hweight32(queues))
+			rig_push(single, class, len, 1);
 	}
 }
 
