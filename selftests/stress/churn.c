@@ -281,7 +281,10 @@ static void slow_down(void)
 	must(set_dynprio(CHANGE, 0, DYNPRIO, "bandwidth 8kbit"), "slowing down");
 }
 
-/* What is not deleted here goes with the namespace. */
+/*
+ * What is not deleted here goes with the namespace. Frames keep their sockets alive, and so
+ * the namespace too, until the last has left.
+ */
 static void tear_down(void)
 {
 	if (one_in(2))
@@ -351,7 +354,8 @@ static void play_round(void)
 	totals->frames += this_round.offered;
 }
 
-static void run_round(void)
+/* With @hurry, what is left does not drain at 8 kbit/s, which can take minutes. */
+static void run_round(bool hurry)
 {
 	u32 seed = random32();
 	int status;
@@ -364,6 +368,9 @@ static void run_round(void)
 	if (!child) {
 		seed_random(seed);
 		play_round();
+		/* This fails if the qdisc has been deleted. */
+		if (hurry)
+			set_dynprio(CHANGE, 0, DYNPRIO, "unlimited");
 		_exit(0);
 	}
 	if (child < 0 || waitpid(child, &status, 0) < 0 || status)
@@ -390,7 +397,7 @@ void churn(u32 count)
 	u32 rounds = DIV_ROUND_UP(count, ROUND) ?: 1;
 
 	while (rounds--)
-		run_round();
+		run_round(false);
 	report();
 }
 
@@ -407,7 +414,7 @@ void reload(u32 times)
 	do {
 		u64 start_ns;
 
-		run_round();
+		run_round(true);
 		for (start_ns = now_ns(); syscall(SYS_delete_module, "sch_dynprio", O_NONBLOCK);) {
 			if (errno != EWOULDBLOCK || now_ns() - start_ns > 60 * NSEC_PER_SEC)
 				die("unloading the module: %s", strerror(errno));
