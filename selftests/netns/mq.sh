@@ -50,12 +50,14 @@ has "a class can be changed" "$(tc class show dev dp0 classid 1:2)" "share 40"
 is "a host on two queues is one host" "$(grep -c '^ *host ' "$TMP/class")" 1
 is "top shows each class once" "$(dynprioctl top --count 1 --interval 100ms dp0 | grep -c ' dp0 ')" 4
 
-# Two queues carry 0.2 and 0.3 of the link.
+# Two queues carry 0.2 and 0.3 of the link, for longer than plan can take to start and measure.
 mq bandwidth 2mbit fifo slopes 2 1
-STOP=2.5
+STOP=30
 traffic --packets 1M "$(on 0 a 0.4 priority=$((0x10001)))" "$(on 1 b 0.6 priority=$((0x10002)))" >/dev/null &
+sender=$!
 under_way 0.2
 collect RESULT flat dynprioctl plan --dev dp0 --duration 2s --ratios 1,1.1 --json
+end_job $sender
 wait
 timed near "plan --dev sees the load of all queues" "${RESULT[utilization]}" 0.5 5
 

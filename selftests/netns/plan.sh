@@ -27,9 +27,11 @@ refuses "--dev without the device" "nowhere" dynprioctl plan --dev nowhere --rat
 
 # The running qdisc has starts and shares, which the plan must undo.
 qdisc bandwidth 10mbit diffserv3 fifo short off limit 5000
-traffic --packets "$(many 22000)" "${streams[@]}" >/dev/null &
+traffic --packets "$(many 44000)" "${streams[@]}" >/dev/null &
+sender=$!
 under_way 0.5
 options=$(dynprioctl plan --dev dp0 --duration 15s --waits 550us,880us,any 2>"$TMP/why")
+end_job $sender
 wait
 note "$options"$'\n'"$(<"$TMP/why")"
 has "a plan from the counters keeps the qdisc's other options" "$options" "limit 5000"
