@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# awk -v library=1 -f calc.awk -f judge.awk -v first=SEED -v seeds=N DIRECTORY...
+# awk -v library=1 -f calc.awk -f judge.awk -v first=SEED DIRECTORY...
 #
 # For each scene that has been played: its figures' medians and worst values, and its checks.
 
@@ -59,6 +59,8 @@ function verdict(ok, text) {
 function judge(dir,    line, word, scene, peer, headed, filled) {
 	split("", known)
 	peer = "cake"
+	getline seeds <(dir "/seeds")
+	close(dir "/seeds")
 	while ((getline line <(dir "/script")) > 0) {
 		split(line, word, "\t")
 		if (word[1] == "scene") {
