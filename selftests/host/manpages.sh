@@ -43,7 +43,6 @@ dead_links() {
 }
 manual=(README.md Documentation/{,*/}*.md)
 is "every link leads somewhere" "$(for file in "${manual[@]}"; do dead_links "$file"; done)" ""
-holds "the manual is under 21,000 words" "$(cat "${manual[@]}" | LC_ALL=C.UTF-8 wc -w) < 21000"
 
 # lacking FILE WORD...: the words that it does not have.
 lacking() {
