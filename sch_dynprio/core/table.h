@@ -126,12 +126,17 @@ static inline void dynprio_idle_add_oldest(struct dynprio_table *table, struct d
 	table->idle++;
 }
 
-/* Whether the flow that has been idle longest should be forgotten, at the tick @now. */
+/*
+ * Whether the flow that has been idle longest should be forgotten, at the tick @now. That may be
+ * a little before the flow became idle, and seems to be long before once the ticks have wrapped.
+ */
 static inline bool dynprio_table_has_surplus(const struct dynprio_table *table, u32 now)
 {
-	return table->oldest_idle && ((table->idle > table->max_idle && table->allocated) ||
-				      table->allocated > table->max_allocated ||
-				      (s32)(now - table->oldest_idle->since) >= DYNPRIO_IDLE_TICKS);
+	const struct dynprio_flow *flow = table->oldest_idle;
+
+	return flow && ((table->idle > table->max_idle && table->allocated) ||
+			table->allocated > table->max_allocated ||
+			now - flow->since + DYNPRIO_IDLE_TICKS >= 2U * DYNPRIO_IDLE_TICKS);
 }
 
 #endif

@@ -117,6 +117,22 @@ static void ten_thousand_busy_hosts_share_evenly(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, table->entries + table->allocated + rig_blocks, 0);
 }
 
+/* Ticks wrap after 73 minutes, and after 37 their difference is negative. */
+static void flows_expire_after_any_idle_time(struct kunit *test)
+{
+	static const u32 minutes[] = { 1, 36, 40, 72, 75, 24 * 60 };
+	struct crowd crowd = new_crowd(test, 20, DYNPRIO_MAX_LIMIT, 0);
+	struct rig *rig = crowd.rig;
+	u32 i;
+
+	for (i = 0; i < ARRAY_SIZE(minutes); i++) {
+		rig_push(rig, 0, RIG_MTU, i);
+		rig_pop(rig);
+		rig->now += minutes[i] * 60000 * MS;
+		KUNIT_EXPECT_EQ(test, dynprio_forget_flows(&rig->sched, rig->now, U32_MAX), 1);
+	}
+}
+
 /* At three times the link's rate, each packet is of a new flow, and of one of @hosts. */
 static void flood(struct crowd *crowd, u32 len, u32 hosts)
 {
@@ -175,6 +191,7 @@ static void at_the_limit_the_flooder_pays(struct kunit *test)
 
 static struct kunit_case crowds_cases[] = {
 	KUNIT_CASE(ten_thousand_busy_hosts_share_evenly),
+	KUNIT_CASE(flows_expire_after_any_idle_time),
 	KUNIT_CASE(a_flood_of_flows_or_addresses_costs_calls_nothing),
 	KUNIT_CASE(at_the_limit_the_flooder_pays),
 	{}
