@@ -5,8 +5,18 @@
  * a moment ago may be gone by then.
  */
 #include <net/gen_stats.h>
+#include <net/sock.h>
 
 #include "dump.h"
+
+/*
+ * Whether the message may hold the names and addresses of subscribers and hosts. Any user can ask
+ * for a dump, whose buffer belongs to their socket. Anyone can hear a notification, which has none.
+ */
+bool dynprio_is_for_admin(const struct sk_buff *skb)
+{
+	return skb->sk && sk_net_capable(skb->sk, CAP_NET_ADMIN);
+}
 
 int dynprio_end_nest(struct sk_buff *skb, struct nlattr *nest, int err)
 {
@@ -30,31 +40,26 @@ static int put_option(struct sk_buff *skb, const struct dynprio_config *cfg, int
 	return nla_put(skb, id, size, data);
 }
 
-/* The message is about @sch, whose options are those of @instance. */
-int dynprio_put_options(struct Qdisc *sch, struct Qdisc *instance, struct sk_buff *skb)
+int dynprio_dump(struct Qdisc *sch, struct sk_buff *skb)
 {
 	struct nlattr *nest = nla_nest_start_noflag(skb, TCA_OPTIONS);
-	const struct dynprio_qdisc *q = qdisc_priv(instance);
+	const struct dynprio_qdisc *q = qdisc_priv(sch);
 	const struct dynprio_config *cfg = &q->sched.cfg;
+	bool for_admin = dynprio_is_for_admin(skb);
 	struct Qdisc *root;
 	int id, err = 0;
 
 	if (!nest)
 		return -EMSGSIZE;
-	root = dynprio_lock_tree(instance);
+	root = dynprio_lock_tree(sch);
 	for (id = 0; !err && id <= TCA_DYNPRIO_MAX; id++)
 		if (dynprio_options[id].kind != DYNPRIO_RULES)
 			err = put_option(skb, cfg, id);
-	if (!err && dynprio_room_for_rules(sch, skb, cfg->host_rules + cfg->host_ceils))
+	if (!err && for_admin)
 		err = put_option(skb, cfg, TCA_DYNPRIO_HOST_RULES) ?:
 		      put_option(skb, cfg, TCA_DYNPRIO_HOST_CEILS);
 	dynprio_unlock_tree(root);
 	return dynprio_end_nest(skb, nest, err);
-}
-
-int dynprio_dump(struct Qdisc *sch, struct sk_buff *skb)
-{
-	return dynprio_put_options(sch, sch, skb);
 }
 
 static int put_class_options(struct sk_buff *skb, const struct dynprio_sched *sched, u32 index,
@@ -176,6 +181,7 @@ int dynprio_dump_class_stats(struct Qdisc *sch, unsigned long arg, struct gnet_d
 {
 	struct nlattr *nest = nla_nest_start_noflag(d->skb, TCA_STATS_APP);
 	struct dynprio_qdisc *q = qdisc_priv(sch);
+	bool for_admin = dynprio_is_for_admin(d->skb);
 	struct tc_dynprio_class_stats class = {};
 	struct Qdisc *root;
 	int err = 0;
@@ -186,7 +192,7 @@ int dynprio_dump_class_stats(struct Qdisc *sch, unsigned long arg, struct gnet_d
 	if (arg <= q->sched.cfg.classes)
 		err = put_histogram(d->skb, &q->sched.classes[arg - 1].delay) ?:
 		      put_class_stats(d->skb, q, arg - 1, &class) ?:
-		      put_hosts(d->skb, &q->sched.classes[arg - 1]);
+		      (for_admin ? put_hosts(d->skb, &q->sched.classes[arg - 1]) : 0);
 	dynprio_unlock_tree(root);
 	return dynprio_end_nest(d->skb, nest, err) ?: dynprio_put_generic(d, &class);
 }

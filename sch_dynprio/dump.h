@@ -6,11 +6,10 @@
 #include "dynprio.h"
 
 /* room.c */
-bool dynprio_room_for_rules(struct Qdisc *sch, const struct sk_buff *skb, u32 rules);
 bool dynprio_room_for_classes(struct Qdisc *sch, const struct sk_buff *skb, u32 classes);
 
 /* dump.c */
-int dynprio_put_options(struct Qdisc *sch, struct Qdisc *instance, struct sk_buff *skb);
+bool dynprio_is_for_admin(const struct sk_buff *skb);
 int dynprio_end_nest(struct sk_buff *skb, struct nlattr *nest, int err);
 int dynprio_put_generic(struct gnet_dump *d, const struct tc_dynprio_class_stats *class);
 

@@ -35,7 +35,7 @@ void dynprio_filters_sought(struct Qdisc *instance)
 		dir->filters_sought = true;
 }
 
-/* A notification has one page, and leaves out those that do not fit. A dump takes a new buffer. */
+/* If they do not fit, the dump takes a new buffer. Those that not even that holds are left out. */
 static int put_addresses(struct sk_buff *skb, const struct dynprio_listing *group)
 {
 	const struct nlmsghdr *first = nlmsg_hdr(skb);
@@ -54,23 +54,30 @@ static int put_addresses(struct sk_buff *skb, const struct dynprio_listing *grou
 	return 0;
 }
 
+/* The cookie too, which is a hash of a name or a customer's number. */
+static int put_identity(struct sk_buff *skb, const struct dynprio_listing *group)
+{
+	char name[DYNPRIO_NAME_SIZE];
+
+	strscpy(name, group->name, sizeof(name));
+	return nla_put_string(skb, TCA_DYNPRIO_GROUP_NAME, name) ?:
+	       nla_put_u64_64bit(skb, TCA_DYNPRIO_GROUP_COOKIE, group->cookie,
+				 TCA_DYNPRIO_GROUP_PAD) ?:
+	       put_addresses(skb, group);
+}
+
 static int put_options(struct sk_buff *skb, const struct dynprio_listing *group, struct tcmsg *tcm)
 {
 	const struct dynprio_plan *parent = READ_ONCE(group->plan.parent);
-	char name[DYNPRIO_NAME_SIZE];
 
 	if (parent)
 		tcm->tcm_parent = TC_H_MAKE(tcm->tcm_handle, parent->minor);
-	strscpy(name, group->name, sizeof(name));
 	return nla_put_u64_64bit(skb, TCA_DYNPRIO_GROUP_RATE, group->plan.terms.rate,
 				 TCA_DYNPRIO_GROUP_PAD) ?:
 	       nla_put_u64_64bit(skb, TCA_DYNPRIO_GROUP_CEIL, group->plan.terms.ceil,
 				 TCA_DYNPRIO_GROUP_PAD) ?:
 	       nla_put_u32(skb, TCA_DYNPRIO_GROUP_WEIGHT, group->weight) ?:
-	       nla_put_string(skb, TCA_DYNPRIO_GROUP_NAME, name) ?:
-	       nla_put_u64_64bit(skb, TCA_DYNPRIO_GROUP_COOKIE, group->cookie,
-				 TCA_DYNPRIO_GROUP_PAD) ?:
-	       put_addresses(skb, group);
+	       (dynprio_is_for_admin(skb) ? put_identity(skb, group) : 0);
 }
 
 int dynprio_dump_group(struct Qdisc *instance, u32 minor, struct sk_buff *skb, struct tcmsg *tcm)

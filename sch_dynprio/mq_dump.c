@@ -56,7 +56,7 @@ int dynprio_mq_dump(struct Qdisc *sch, struct sk_buff *skb)
 	WRITE_ONCE(sch->q.qlen, sum.qlen);
 	spin_unlock_bh(qdisc_lock(sch));
 
-	return dynprio_put_options(sch, dynprio_first_queue(sch), skb);
+	return dynprio_dump(dynprio_first_queue(sch), skb);
 }
 
 static void sum_class(struct dynprio_mq *mq, u32 index, bool with_hosts,
@@ -166,6 +166,7 @@ int dynprio_mq_dump_class_stats(struct Qdisc *sch, unsigned long arg, struct gne
 {
 	struct dynprio_mq *mq = qdisc_priv(sch);
 	struct dynprio_instances queues = dynprio_mq_instances(sch);
+	bool for_admin = dynprio_is_for_admin(d->skb);
 	struct tc_dynprio_class_stats class;
 	struct nlattr *nest;
 	int err;
@@ -179,7 +180,7 @@ int dynprio_mq_dump_class_stats(struct Qdisc *sch, unsigned long arg, struct gne
 	if (!nest)
 		return -EMSGSIZE;
 	spin_lock(&mq->total_lock);
-	sum_class(mq, arg - 1, true, &mq->total);
+	sum_class(mq, arg - 1, for_admin, &mq->total);
 	err = put_class_total(d->skb, &mq->total);
 	class = mq->total.stats;
 	spin_unlock(&mq->total_lock);

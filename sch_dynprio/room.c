@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Whether a qdisc's message has room for its two long parts: the host rules and the classes'
- * statistics. A dump goes on in a new buffer when one is full, so there they are put anyway.
- * A notification has one page for the old qdisc and then the new one, and is lost if they
- * overflow it. There the long parts are left out, unless all that must follow them is
- * known to fit.
+ * Whether a qdisc's message has room for the classes' statistics. A dump goes on in a new buffer
+ * when one is full, so there they are put anyway. A notification has one page for the old qdisc
+ * and then the new one, and is lost if they overflow it. There they are left out, unless all
+ * that must follow them is known to fit.
  */
 #include <linux/module.h>
 #include <net/gen_stats.h>
@@ -33,7 +32,7 @@ static size_t stats_size(void)
 			      nla_total_size(sizeof(struct tc_dynprio_mq_stats)));
 }
 
-/* The most that a message of ours takes without its long parts. */
+/* The most that a message of ours takes without the classes and the host rules. */
 static size_t short_message_size(void)
 {
 	size_t options = 0;
@@ -62,8 +61,10 @@ static size_t successor_size(struct Qdisc *sch)
 	return size;
 }
 
-static bool has_room(struct Qdisc *sch, const struct sk_buff *skb, size_t size)
+/* The classes must be the last of the statistics. */
+bool dynprio_room_for_classes(struct Qdisc *sch, const struct sk_buff *skb, u32 classes)
 {
+	size_t size = classes * nla_total_size(sizeof(struct tc_dynprio_class_stats));
 	const struct nlmsghdr *first = nlmsg_hdr(skb);
 	/* Until a message is finished, its length is that of its headers. */
 	bool we_are_first = first->nlmsg_len == nlmsg_msg_size(sizeof(struct tcmsg));
@@ -73,18 +74,4 @@ static bool has_room(struct Qdisc *sch, const struct sk_buff *skb, size_t size)
 	if (first->nlmsg_type == RTM_DELQDISC && we_are_first)
 		size += successor_size(sch);
 	return size + generic_size() <= skb_tailroom(skb);
-}
-
-/* The rules, of both kinds, must be the last of the options. */
-bool dynprio_room_for_rules(struct Qdisc *sch, const struct sk_buff *skb, u32 rules)
-{
-	return has_room(sch, skb,
-			nla_total_size(rules * sizeof(struct tc_dynprio_host_rule)) +
-			nla_total_size(0) + stats_size());
-}
-
-/* The classes must be the last of the statistics. */
-bool dynprio_room_for_classes(struct Qdisc *sch, const struct sk_buff *skb, u32 classes)
-{
-	return has_room(sch, skb, classes * nla_total_size(sizeof(struct tc_dynprio_class_stats)));
 }
