@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Classifying by tc filters. */
+/* The rarer ways to a class. */
 #include "classify.h"
 
 int dynprio_filter(struct sk_buff *skb, struct Qdisc *sch, struct tcf_proto *filter)
@@ -25,4 +25,16 @@ int dynprio_filter(struct sk_buff *skb, struct Qdisc *sch, struct tcf_proto *fil
 	if (TC_H_MIN(res.classid) >= DYNPRIO_FIRST_GROUP)
 		return TC_H_MIN(res.classid);
 	return class < q->sched.cfg.classes ? class : DYNPRIO_NO_CLASS;
+}
+
+/*
+ * IPsec copies each packet's DSCP to the outer header, but its receiver needs them all in order.
+ * So while such a tunnel has packets waiting in one class, the next joins them there.
+ */
+u32 dynprio_tunnel_class(const struct dynprio_qdisc *q, const struct sk_buff *skb, u32 hash,
+			 u32 class)
+{
+	u32 waiting = dynprio_waiting_class(&q->sched, hash, class);
+
+	return waiting != class && dynprio_needs_order(skb) ? waiting : class;
 }

@@ -18,6 +18,8 @@ struct dynprio_identity {
 };
 
 int dynprio_filter(struct sk_buff *skb, struct Qdisc *sch, struct tcf_proto *filter);
+u32 dynprio_tunnel_class(const struct dynprio_qdisc *q, const struct sk_buff *skb, u32 hash,
+			 u32 class);
 
 static __always_inline struct dynprio_identity dynprio_identify(const struct dynprio_qdisc *q,
 								const struct sk_buff *skb)
@@ -59,19 +61,21 @@ static __always_inline int dynprio_classify(struct sk_buff *skb, struct Qdisc *s
 
 /* The class of a packet for which dynprio_classify() found none. */
 static __always_inline u32 dynprio_map_class(const struct dynprio_qdisc *q,
-					     const struct sk_buff *skb, u8 dsfield)
+					     const struct sk_buff *skb, struct dynprio_identity id)
 {
 	const struct dynprio_config *cfg = &q->sched.cfg;
-	u32 mark = skb->mark & cfg->fwmark;
+	u32 mark = skb->mark & cfg->fwmark, class;
 
 	if (unlikely(mark)) {
 		mark = (mark >> __ffs(cfg->fwmark)) - 1;
 		if (mark < cfg->classes)
 			return mark;
 	}
-	if (unlikely(cfg->has_priomap))
-		return cfg->priomap[skb->priority & TC_PRIO_MAX];
-	return q->dscp_class[dsfield >> 2];
+	class = unlikely(cfg->has_priomap) ? cfg->priomap[skb->priority & TC_PRIO_MAX] :
+					     q->dscp_class[id.dsfield >> 2];
+	if (unlikely(q->sched.backlogged & ~BIT(class) || q->sched.grouped))
+		return dynprio_tunnel_class(q, skb, id.hash, class);
+	return class;
 }
 
 #endif

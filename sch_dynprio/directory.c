@@ -94,10 +94,12 @@ void dynprio_address_del(struct dynprio_directory *dir, struct dynprio_address *
 }
 
 /* One lookup for each length that is in use, the longest first. There are seldom over four. */
-static struct dynprio_listing *longest_match(struct dynprio_directory *dir, const __be32 address[4])
+static struct dynprio_listing *longest_match(struct dynprio_directory *dir, const __be32 address[4],
+					     int *prefix_len)
 {
 	/* ::/0 means all of IPv6, though mapped IPv4 addresses lie within it. */
-	u32 least = dynprio_address_is_ipv4(address) ? DYNPRIO_IPV4_PREFIX : 0;
+	int family_len = dynprio_address_is_ipv4(address) ? DYNPRIO_IPV4_PREFIX : 0;
+	u32 least = max(family_len, *prefix_len + 1);
 	u32 above = DYNPRIO_PREFIX_LENS, len, i;
 
 	for (; above && (len = find_last_bit(dir->lens_in_use, above)) < above && len >= least;
@@ -108,8 +110,10 @@ static struct dynprio_listing *longest_match(struct dynprio_directory *dir, cons
 		for (i = 0; i < 4; i++)
 			prefix.address[i] = address[i] & dynprio_prefix_mask(len, i);
 		found = dynprio_address_find(dir, &prefix, NULL);
-		if (found)
+		if (found) {
+			*prefix_len = len;
 			return found->group;
+		}
 	}
 	return NULL;
 }
@@ -119,12 +123,12 @@ static struct dynprio_listing *longest_match(struct dynprio_directory *dir, cons
  * been taken once more, so it lasts until the core is told.
  */
 struct dynprio_plan *dynprio_directory_find(struct dynprio_directory *dir, u32 minor,
-					    const __be32 address[4])
+					    const __be32 address[4], int *prefix_len)
 {
 	struct dynprio_listing *group;
 
 	rcu_read_lock();
-	group = minor ? dynprio_listing_of(dir, minor) : longest_match(dir, address);
+	group = minor ? dynprio_listing_of(dir, minor) : longest_match(dir, address, prefix_len);
 	rcu_read_unlock();
 	return group ? &group->plan : NULL;
 }

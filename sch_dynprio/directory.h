@@ -53,7 +53,7 @@ struct dynprio_address *dynprio_address_add(struct dynprio_directory *dir,
 					    const struct tc_dynprio_prefix *prefix);
 void dynprio_address_del(struct dynprio_directory *dir, struct dynprio_address *address);
 struct dynprio_plan *dynprio_directory_find(struct dynprio_directory *dir, u32 minor,
-					    const __be32 address[4]);
+					    const __be32 address[4], int *prefix_len);
 
 /* @dir may be NULL. */
 static inline struct dynprio_listing *dynprio_listing_of(struct dynprio_directory *dir, u32 minor)

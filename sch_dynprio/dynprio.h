@@ -49,6 +49,8 @@ struct dynprio_count {
 	int bytes;
 };
 
+struct dynprio_layer;
+
 extern struct Qdisc_ops dynprio_qdisc_ops;
 extern const struct Qdisc_class_ops dynprio_class_ops;
 
@@ -108,7 +110,10 @@ void dynprio_tidy(struct Qdisc *sch);
 struct dynprio_nat *dynprio_nat_get(struct netlink_ext_ack *extack);
 void dynprio_nat_put(struct dynprio_nat *nat);
 bool dynprio_nat_ends(const struct dynprio_nat *nat, const struct sk_buff *skb,
-		      struct dynprio_ends *ends);
+		      const struct dynprio_layer *ip, struct dynprio_ends *ends);
+
+/* routes.c */
+enum dynprio_place dynprio_locate(const struct net_device *dev, const __be32 address[4]);
 
 /* netlink.c */
 typedef int dynprio_configure_fn(struct Qdisc *sch, const struct dynprio_config *cfg,

@@ -145,7 +145,7 @@ int dynprio_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_
 	id = dynprio_identify(q, skb);
 	if ((u32)class >= DYNPRIO_MAX_CLASSES) {
 		id.group = max(class, 0);
-		class = dynprio_map_class(q, skb, id.dsfield);
+		class = dynprio_map_class(q, skb, id);
 	}
 	cl = &q->sched.classes[class];
 

@@ -16,9 +16,11 @@
 #include <net/ip.h>
 
 #include "dynprio.h"
+#include "encap.h"
 
 /* The source and destination ports of ESP in UDP (RFC 3948), where no NAT has changed one. */
-#define DYNPRIO_ESP_PORTS	htonl(4500 << 16 | 4500)
+#define DYNPRIO_ESP_PORT	4500
+#define DYNPRIO_ESP_PORTS	htonl(DYNPRIO_ESP_PORT << 16 | DYNPRIO_ESP_PORT)
 
 /* The words of a flow's hash that follow its addresses. */
 struct dynprio_transport {
@@ -26,30 +28,30 @@ struct dynprio_transport {
 	u32 rest;
 };
 
-/* The IP header that names a packet's hosts. */
-struct dynprio_ip {
-	int offset;
-	u8 family;	/* NFPROTO_IPV4 or NFPROTO_IPV6; 0 if there is no such header */
-	bool tunnelled;	/* it lies inside another */
+struct dynprio_dissection {
+	struct dynprio_layer layer;
+	struct flow_keys keys;
+	u32 tunnels;	/* a hash of the addresses of those around it */
 };
 
 u8 dynprio_find_dsfield(const struct sk_buff *skb);
-struct dynprio_ip dynprio_find_ip(const struct sk_buff *skb);
+void dynprio_dissect(const struct sk_buff *skb, const hsiphash_key_t *key,
+		     struct dynprio_dissection *found);
+bool dynprio_needs_order(const struct sk_buff *skb);
 bool dynprio_is_wireguard(const struct sk_buff *skb, int udp_offset);
 bool dynprio_find_tcp(const struct sk_buff *skb, struct dynprio_tcp *tcp,
 		      u8 buf[DYNPRIO_MAX_TCP_HEADER]);
 u32 dynprio_dissect_hash(const struct sk_buff *skb, const hsiphash_key_t *key);
 u32 dynprio_hash_ipv6(const void *addresses, struct dynprio_transport words,
 		      const hsiphash_key_t *key);
-void dynprio_read_ends(const struct sk_buff *skb, struct dynprio_ends *ends);
 void dynprio_set_ce(struct sk_buff *skb);
 void dynprio_wash(struct sk_buff *skb);
 
-/* Version 4, and a header of at least five words. */
-static inline bool dynprio_is_ipv4(const u8 *header)
-{
-	return header[0] >= 0x45 && header[0] <= 0x4f;
-}
+/* ends.c */
+void dynprio_host_ends(const struct dynprio_nat *nat, const struct sk_buff *skb,
+		       struct dynprio_ends *ends);
+void dynprio_plan_ends(const struct dynprio_nat *nat, const struct sk_buff *skb,
+		       struct dynprio_ends *ends);
 
 static inline bool dynprio_has_ports(u8 protocol)
 {

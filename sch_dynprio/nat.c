@@ -71,14 +71,15 @@ static void read_ends(const struct nf_conn *ct, enum ip_conntrack_dir dir,
 
 /* The caller must release what this returns. @dir gets the packet's direction. */
 static struct nf_conn *look_up(const struct dynprio_nat *nat, const struct sk_buff *skb,
-			       struct dynprio_ip ip, enum ip_conntrack_dir *dir)
+			       const struct dynprio_layer *ip, enum ip_conntrack_dir *dir)
 {
+	u8 family = ip->protocol == htons(ETH_P_IP) ? NFPROTO_IPV4 : NFPROTO_IPV6;
 	struct nf_conntrack_tuple tuple, inverse;
 	struct nf_conntrack_tuple_hash *found;
 	struct net *net = dev_net(skb->dev);
 	bool translated = false;
 
-	if (!nat->get_tuple(skb, ip.offset, ip.family, net, &tuple))
+	if (!nat->get_tuple(skb, ip->offset, family, net, &tuple))
 		return NULL;
 
 	/* On an ifb NAT is still to come. After a flowtable it is done, so invert the tuple. */
@@ -93,19 +94,16 @@ static struct nf_conn *look_up(const struct dynprio_nat *nat, const struct sk_bu
 	return nf_ct_tuplehash_to_ctrack(found);
 }
 
-/* Returns false if conntrack does not know the packet. */
+/* For the packet whose header is @ip. Returns false if conntrack does not know it. */
 bool dynprio_nat_ends(const struct dynprio_nat *nat, const struct sk_buff *skb,
-		      struct dynprio_ends *ends)
+		      const struct dynprio_layer *ip, struct dynprio_ends *ends)
 {
-	struct dynprio_ip ip = dynprio_find_ip(skb);
 	enum ip_conntrack_info info;
 	enum ip_conntrack_dir dir;
 	struct nf_conn *ct = nf_ct_get(skb, &info);
 
-	if (!ip.family)
-		return false;
 	/* A tunnel's own entry knows only its two ends, and would make one host of all inside. */
-	if (ct && !nf_ct_is_template(ct) && !ip.tunnelled) {
+	if (ct && !nf_ct_is_template(ct) && !ip->tunnelled) {
 		read_ends(ct, CTINFO2DIR(info), ends);
 		return true;
 	}
@@ -130,7 +128,7 @@ struct dynprio_nat *dynprio_nat_get(struct netlink_ext_ack *extack)
 }
 
 bool dynprio_nat_ends(const struct dynprio_nat *nat, const struct sk_buff *skb,
-		      struct dynprio_ends *ends)
+		      const struct dynprio_layer *ip, struct dynprio_ends *ends)
 {
 	return false;
 }

@@ -22,21 +22,39 @@ static inline u32 dynprio_skb_segs(struct dynprio_node *node)
 	return dynprio_segs(dynprio_skb(node));
 }
 
-static inline void dynprio_skb_ends(struct dynprio_sched *sched, struct dynprio_node *node,
-				    struct dynprio_ends *ends)
+static inline struct dynprio_qdisc *dynprio_qdisc_of(struct dynprio_sched *sched)
 {
-	const struct dynprio_qdisc *q = container_of(sched, struct dynprio_qdisc, sched);
+	return container_of(sched, struct dynprio_qdisc, sched);
+}
 
-	if (!sched->cfg.nat || !dynprio_nat_ends(q->nat, dynprio_skb(node), ends))
-		dynprio_read_ends(dynprio_skb(node), ends);
+static inline const struct dynprio_nat *dynprio_nat_of(struct dynprio_sched *sched)
+{
+	return sched->cfg.nat ? dynprio_qdisc_of(sched)->nat : NULL;
+}
+
+static inline void dynprio_skb_host_ends(struct dynprio_sched *sched, struct dynprio_node *node,
+					 struct dynprio_ends *ends)
+{
+	dynprio_host_ends(dynprio_nat_of(sched), dynprio_skb(node), ends);
+}
+
+static inline void dynprio_skb_plan_ends(struct dynprio_sched *sched, struct dynprio_node *node,
+					 struct dynprio_ends *ends)
+{
+	dynprio_plan_ends(dynprio_nat_of(sched), dynprio_skb(node), ends);
+}
+
+static inline enum dynprio_place dynprio_skb_locate(struct dynprio_node *node,
+						    const __be32 address[4])
+{
+	return dynprio_locate(dynprio_skb(node)->dev, address);
 }
 
 static inline struct dynprio_plan *dynprio_find_plan(struct dynprio_sched *sched, u32 minor,
-						     const __be32 address[4])
+						     const __be32 address[4], int *prefix_len)
 {
-	const struct dynprio_qdisc *q = container_of(sched, struct dynprio_qdisc, sched);
-
-	return dynprio_directory_find(q->directory, minor, address);
+	return dynprio_directory_find(dynprio_qdisc_of(sched)->directory, minor, address,
+				      prefix_len);
 }
 
 static inline bool dynprio_skb_tcp(struct dynprio_node *node, struct dynprio_tcp *tcp,
@@ -49,7 +67,9 @@ static const struct dynprio_packet_ops dynprio_skb_ops = {
 	.truesize	= dynprio_skb_truesize,
 	.size		= dynprio_skb_size,
 	.segs		= dynprio_skb_segs,
-	.read_ends	= dynprio_skb_ends,
+	.read_ends	= dynprio_skb_host_ends,
+	.read_plan_ends	= dynprio_skb_plan_ends,
+	.locate		= dynprio_skb_locate,
 	.find_plan	= dynprio_find_plan,
 	.find_tcp	= dynprio_skb_tcp,
 };

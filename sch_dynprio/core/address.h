@@ -10,6 +10,13 @@
 
 enum { DYNPRIO_SOURCE, DYNPRIO_DESTINATION };
 
+/* Where an address is. A later one is likelier to be a device that the operator means. */
+enum dynprio_place {
+	DYNPRIO_FAR,	/* by way of the default route, or of none */
+	DYNPRIO_HERE,	/* this machine's own */
+	DYNPRIO_NEAR,
+};
+
 /* A packet's two addresses; under `nat`, those from inside. All zeroes if it is not IP. */
 struct dynprio_ends {
 	__be32 address[2][4];

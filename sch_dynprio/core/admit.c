@@ -142,6 +142,25 @@ static u32 shared_tag(const struct dynprio_config *cfg, const struct candidate *
 	return tag ?: cfg->flow_mode != DYNPRIO_MODE_FLOWBLIND;
 }
 
+/* Another class than @class in which the flow of @hash has packets waiting, or else @class. */
+u32 dynprio_waiting_class(const struct dynprio_sched *sched, u32 hash, u32 class)
+{
+	u32 other;
+
+	for (other = 0; sched->table && sched->table->hash_mask && other < sched->cfg.classes;
+	     other++) {
+		const struct dynprio_flow *flow;
+
+		if (other == class ||
+		    !(sched->classes[other].packets | sched->tree->classes[other].packets))
+			continue;
+		flow = dynprio_find_flow(sched->classes[other].queue, hash);
+		if (flow && flow->queue.head)
+			return other;
+	}
+	return class;
+}
+
 /* Not inlined, as a hardened kernel would clear these buffers for every new flow. */
 static noinline bool is_tcp(const struct dynprio_packet_ops *ops, struct dynprio_node *node)
 {
@@ -172,7 +191,7 @@ struct dynprio_flow *dynprio_admit_flow(struct dynprio_sched *sched,
 	if (sched->grouped || dynprio_config_has_hosts(&sched->cfg))
 		ops->read_ends(sched, node, &ends);
 	if (sched->grouped) {
-		name = dynprio_choose_group(sched, ops, id.group, &ends, &end);
+		name = dynprio_choose_group(sched, ops, node, id.group, ends, &end);
 		new.queue = dynprio_get_queue(sched, &name, class, node->arrival_ns);
 		if (!new.queue)
 			return flow;

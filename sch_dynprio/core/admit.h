@@ -13,6 +13,7 @@ struct dynprio_flow *dynprio_admit_flow(struct dynprio_sched *sched,
 					const struct dynprio_packet_ops *ops, u32 class,
 					struct dynprio_node *node, struct dynprio_flow_id id,
 					struct dynprio_flow *flow);
+u32 dynprio_waiting_class(const struct dynprio_sched *sched, u32 hash, u32 class);
 u32 dynprio_forget_flows(struct dynprio_sched *sched, u64 now, u32 most);
 void dynprio_forget_all_flows(struct dynprio_sched *sched);
 

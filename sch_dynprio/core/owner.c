@@ -10,30 +10,58 @@
  *	dual-srchost, -dsthost	flow			that end
  *	triple-isolate		flow			the end with more flows waiting
  *
- * Where either end could be the host, one that a `host` rule names comes first.
+ * Where either end could be the host, the one that the longer `host` rule names comes first.
  */
 #include "owner.h"
 
-/* The weight or the ceiling of the longest of @rules that matches, or 0. */
-static u32 rule_value(const struct tc_dynprio_host_rule *rules, u32 count, const __be32 address[4])
+/* The longest of some rules that matches an address. */
+struct match {
+	int prefix_len;	/* -1 if none does */
+	u32 value;	/* its weight or its ceiling, or 0 */
+};
+
+static const struct match no_match = { .prefix_len = -1 };
+
+static struct match match_rules(const struct tc_dynprio_host_rule *rules, u32 count,
+				const __be32 address[4])
 {
-	const struct tc_dynprio_host_rule *rule, *best = NULL;
 	/* ::/0 means all of IPv6, though mapped IPv4 addresses lie within it. */
 	u32 least = dynprio_address_is_ipv4(address) ? DYNPRIO_IPV4_PREFIX : 0;
+	const struct tc_dynprio_host_rule *rule;
+	struct match best = no_match;
 
 	for (rule = rules; rule < rules + count; rule++) {
 		if (rule->prefix_len >= least &&
 		    dynprio_address_in(address, rule->address, rule->prefix_len)) {
-			best = rule;
+			best = (struct match){ rule->prefix_len, rule->weight };
 			least = rule->prefix_len;
 		}
 	}
-	return best ? best->weight : 0;
+	return best;
 }
 
-static u32 weight_rule(const struct dynprio_config *cfg, const __be32 address[4])
+static struct match match_weight(const struct dynprio_config *cfg, const __be32 address[4])
 {
-	return rule_value(cfg->host_rule, cfg->host_rules, address);
+	return match_rules(cfg->host_rule, cfg->host_rules, address);
+}
+
+static bool names_source(const struct dynprio_config *cfg)
+{
+	return cfg->flow_mode == DYNPRIO_MODE_SRCHOST ||
+	       cfg->flow_mode == DYNPRIO_MODE_DUAL_SRCHOST;
+}
+
+static bool names_destination(const struct dynprio_config *cfg)
+{
+	return cfg->flow_mode == DYNPRIO_MODE_DSTHOST ||
+	       cfg->flow_mode == DYNPRIO_MODE_DUAL_DSTHOST;
+}
+
+/* The end that the mode names. With none, the one that is likelier to be on the local network. */
+static u32 usual_side(const struct dynprio_config *cfg)
+{
+	return names_destination(cfg) || (cfg->ingress && !names_source(cfg)) ?
+	       DYNPRIO_DESTINATION : DYNPRIO_SOURCE;
 }
 
 static noinline u32 mask_and_hash(struct dynprio_end *end, const struct dynprio_sched *sched)
@@ -118,65 +146,91 @@ void dynprio_choose_owner(const struct dynprio_sched *sched, const struct dynpri
 			  const struct dynprio_ends *ends, struct dynprio_owner *owner)
 {
 	const struct dynprio_config *cfg = &sched->cfg;
-	/* With nothing else to go by, the local host is the likelier one to be of interest. */
-	u32 side = cfg->ingress ? DYNPRIO_DESTINATION : DYNPRIO_SOURCE;
-	u32 mode = cfg->flow_mode, weight = 0, far_weight = 0;
-	bool either = mode == DYNPRIO_MODE_HOSTS || mode == DYNPRIO_MODE_TRIPLE_ISOLATE;
+	u32 mode = cfg->flow_mode, side = usual_side(cfg), usual = side;
+	struct match near = no_match, far = no_match;
 
 	if (!dynprio_config_has_hosts(cfg))
 		return;
-	if (!either)
-		side = mode == DYNPRIO_MODE_DSTHOST || mode == DYNPRIO_MODE_DUAL_DSTHOST;
 	if (cfg->host_rules) {
-		weight = weight_rule(cfg, ends->address[side]);
-		far_weight = either ? weight_rule(cfg, ends->address[!side]) : 0;
+		near = match_weight(cfg, ends->address[side]);
+		if (!names_source(cfg) && !names_destination(cfg))
+			far = match_weight(cfg, ends->address[!side]);
 	}
 
-	if (mode == DYNPRIO_MODE_TRIPLE_ISOLATE && !weight == !far_weight) {
-		u32 busier = busier_side(sched, flow, ends, side, owner);
-
-		weight = busier == side ? weight : far_weight;
-		side = busier;
-	} else if (!weight && far_weight) {
-		weight = far_weight;
+	if (mode == DYNPRIO_MODE_TRIPLE_ISOLATE && near.prefix_len == far.prefix_len)
+		side = busier_side(sched, flow, ends, side, owner);
+	else if (far.prefix_len > near.prefix_len)
 		side = !side;
-	}
-	read_end(&owner->end, sched, ends, side, weight);
+	read_end(&owner->end, sched, ends, side, side == usual ? near.value : far.value);
 	if (mode == DYNPRIO_MODE_HOSTS)
 		add_far_end(&owner->end, sched, ends, side);
 }
 
+/* The longer prefix wins. Of equals, the destination's does, but under the `srchost` modes. */
+static struct dynprio_plan *match_plan(struct dynprio_sched *sched,
+				       const struct dynprio_packet_ops *ops,
+				       const struct dynprio_ends *ends)
+{
+	u32 side = names_source(&sched->cfg) ? DYNPRIO_SOURCE : DYNPRIO_DESTINATION;
+	struct dynprio_plan *first;
+	int prefix_len = -1;
+
+	first = ops->find_plan(sched, 0, ends->address[side], &prefix_len);
+	return ops->find_plan(sched, 0, ends->address[!side], &prefix_len) ?: first;
+}
+
 /*
- * The group that the packet has @named; or else that of its destination, or of its source; or
- * else the ceiling of either as a host, which is then read into @end. Under the `srchost` modes
- * the source comes first.
+ * Both ends match `host` ceilings equally well, as under 0.0.0.0/0. The operator means their own
+ * devices and not the servers. Unless the mode names that end, the routes tell which it is.
+ */
+static u32 own_side(const struct dynprio_config *cfg, const struct dynprio_packet_ops *ops,
+		    struct dynprio_node *node, const struct dynprio_ends *ends)
+{
+	u32 side = usual_side(cfg);
+
+	if (names_source(cfg) || names_destination(cfg) || !ops->locate)
+		return side;
+	return side ^ (ops->locate(node, ends->address[!side]) >
+		       ops->locate(node, ends->address[side]));
+}
+
+/*
+ * The group that the packet has @named; or else that of either of its @ends; or else the ceiling
+ * of either as a host, which is then read into @end. @ends are its hosts', to begin with.
  */
 struct dynprio_group_name dynprio_choose_group(struct dynprio_sched *sched,
-					       const struct dynprio_packet_ops *ops, u32 named,
-					       const struct dynprio_ends *ends,
-					       struct dynprio_end *end)
+					       const struct dynprio_packet_ops *ops,
+					       struct dynprio_node *node, u32 named,
+					       struct dynprio_ends ends, struct dynprio_end *end)
 {
 	const struct dynprio_config *cfg = &sched->cfg;
-	u32 first = cfg->flow_mode != DYNPRIO_MODE_SRCHOST &&
-		    cfg->flow_mode != DYNPRIO_MODE_DUAL_SRCHOST, i;
 	struct dynprio_group_name name = {};
+	struct match ceil[2];
+	u32 side;
 
 	if (sched->has_plans && named)
-		name.plan = ops->find_plan(sched, named, NULL);
-	if (name.plan || !dynprio_ends_are_ip(ends))
+		name.plan = ops->find_plan(sched, named, NULL, NULL);
+	if (name.plan || !dynprio_ends_are_ip(&ends))
 		return name;
-	for (i = 0; sched->has_plans && !name.plan && i < 2; i++)
-		name.plan = ops->find_plan(sched, 0, ends->address[first ^ i]);
+	if (ops->read_plan_ends)
+		ops->read_plan_ends(sched, node, &ends);
+	if (sched->has_plans)
+		name.plan = match_plan(sched, ops, &ends);
+	if (name.plan)
+		return name;
 
-	for (i = 0; !name.plan && !name.terms.ceil && i < 2; i++) {
-		name.terms.ceil = rule_value(cfg->host_ceil, cfg->host_ceils,
-					     ends->address[first ^ i]);
-		if (!name.terms.ceil)
-			continue;
-		read_end(end, sched, ends, first ^ i, weight_rule(cfg, ends->address[first ^ i]));
-		name.terms.weight = dynprio_end_weight(end);
-		name.hash = end->hash;
-		name.address = end->address;
-	}
+	for (side = DYNPRIO_SOURCE; side <= DYNPRIO_DESTINATION; side++)
+		ceil[side] = match_rules(cfg->host_ceil, cfg->host_ceils, ends.address[side]);
+	side = ceil[DYNPRIO_DESTINATION].prefix_len > ceil[DYNPRIO_SOURCE].prefix_len;
+	if (!ceil[side].value)
+		return name;
+	if (ceil[side].prefix_len == ceil[!side].prefix_len)
+		side = own_side(cfg, ops, node, &ends);
+
+	read_end(end, sched, &ends, side, match_weight(cfg, ends.address[side]).value);
+	name.terms.ceil = ceil[side].value;
+	name.terms.weight = dynprio_end_weight(end);
+	name.hash = end->hash;
+	name.address = end->address;
 	return name;
 }

@@ -20,9 +20,9 @@ struct dynprio_owner {
 void dynprio_choose_owner(const struct dynprio_sched *sched, const struct dynprio_flow *flow,
 			  const struct dynprio_ends *ends, struct dynprio_owner *owner);
 struct dynprio_group_name dynprio_choose_group(struct dynprio_sched *sched,
-					       const struct dynprio_packet_ops *ops, u32 named,
-					       const struct dynprio_ends *ends,
-					       struct dynprio_end *end);
+					       const struct dynprio_packet_ops *ops,
+					       struct dynprio_node *node, u32 named,
+					       struct dynprio_ends ends, struct dynprio_end *end);
 
 static inline u16 dynprio_end_weight(const struct dynprio_end *end)
 {

@@ -22,9 +22,17 @@ struct dynprio_packet_ops {
 	u32 (*segs)(struct dynprio_node *node);		/* how many packets it is on the wire */
 	void (*read_ends)(struct dynprio_sched *sched, struct dynprio_node *node,
 			  struct dynprio_ends *ends);
-	/* Only if sched->has_plans: the one of @minor, or if that is 0, of the longest prefix. */
+	/* May be NULL. It changes @ends, if others decide the packet's group, as in a tunnel. */
+	void (*read_plan_ends)(struct dynprio_sched *sched, struct dynprio_node *node,
+			       struct dynprio_ends *ends);
+	/* May be NULL. */
+	enum dynprio_place (*locate)(struct dynprio_node *node, const __be32 address[4]);
+	/*
+	 * Only if sched->has_plans: the one of @minor. If that is 0, the one of the longest
+	 * prefix, which must be longer than @prefix_len, and then replaces it.
+	 */
 	struct dynprio_plan *(*find_plan)(struct dynprio_sched *sched, u32 minor,
-					  const __be32 address[4]);
+					  const __be32 address[4], int *prefix_len);
 	/* Returns false if it is not TCP. It may copy the header to @buf. */
 	bool (*find_tcp)(struct dynprio_node *node, struct dynprio_tcp *tcp,
 			 u8 buf[DYNPRIO_MAX_TCP_HEADER]);

@@ -82,6 +82,25 @@ static void the_longest_prefix_gives_the_weight(struct kunit *test)
 	EXPECT_NEAR(test, share_of(rig, 1), 750, 10);
 }
 
+/* Both ends of each flow match the rule for everyone, and host 1 has a longer one. */
+static void the_end_with_the_longer_prefix_is_the_host(struct kunit *test)
+{
+	struct rig *rig = with_mode(test, DYNPRIO_MODE_TRIPLE_ISOLATE);
+	struct tc_dynprio_host_rule rule[] = {
+		{ .weight = 3 * DYNPRIO_ONE, .prefix_len = 128 },
+		{ .weight = DYNPRIO_ONE, .prefix_len = DYNPRIO_IPV4_PREFIX + 8 },
+	};
+
+	rig_address(rule[0].address, 1);
+	rig_address(rule[1].address, 0);
+	KUNIT_ASSERT_NULL(test, dynprio_option_set(&rig->req, TCA_DYNPRIO_HOST_RULES, rule,
+						   sizeof(rule)));
+	rig_start(rig);
+	backlog(rig, 1, 100, 1, 0);
+	backlog(rig, 2, 100, 2, 0);
+	EXPECT_NEAR(test, share_of(rig, 1), 750, 10);
+}
+
 /* Returns whether a packet was evicted for this one. It must be one of host @payer's. */
 static bool push_at_cost_of(struct rig *rig, u32 payer, u32 len, u32 flow, u32 from, u32 to)
 {
@@ -160,6 +179,7 @@ static void long_packets_keep_the_weights(struct kunit *test)
 static struct kunit_case isolation_cases[] = {
 	KUNIT_CASE(one_flow_against_ten),
 	KUNIT_CASE(the_longest_prefix_gives_the_weight),
+	KUNIT_CASE(the_end_with_the_longer_prefix_is_the_host),
 	KUNIT_CASE(long_packets_keep_the_weights),
 	KUNIT_CASE(a_flood_of_flows_gains_nothing),
 	KUNIT_CASE(a_busy_hosts_sparse_flow_does_not_wait_for_other_hosts),

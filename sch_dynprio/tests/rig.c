@@ -5,6 +5,8 @@
 
 #include "rig.h"
 
+#define PLAN_PREFIX_LEN	(DYNPRIO_IPV4_PREFIX + 24)
+
 KUNIT_DEFINE_ACTION_WRAPPER(release, vfree, const void *);
 
 static void *zeroed(struct kunit *test, size_t size)
@@ -153,13 +155,16 @@ static bool packet_tcp(struct dynprio_node *node, struct dynprio_tcp *tcp,
 }
 
 static struct dynprio_plan *find_plan(struct dynprio_sched *sched, u32 minor,
-				      const __be32 address[4])
+				      const __be32 address[4], int *prefix_len)
 {
 	struct rig *rig = container_of(sched, struct rig, sched);
 	u32 index = (be32_to_cpu(address[3]) >> 8 & 0xffff) - 1;
 
 	/* One that has been deleted has no number. */
-	return index < rig->plan_count && rig->plans[index].minor ? &rig->plans[index] : NULL;
+	if (index >= rig->plan_count || !rig->plans[index].minor || *prefix_len >= PLAN_PREFIX_LEN)
+		return NULL;
+	*prefix_len = PLAN_PREFIX_LEN;
+	return &rig->plans[index];
 }
 
 const struct dynprio_packet_ops rig_packet_ops = {

@@ -12,7 +12,11 @@
 #include <linux/nsproxy.h>
 #include <linux/prandom.h>
 
+#include "../../sch_dynprio/encap.c"
+#include "../../sch_dynprio/ends.c"
 #include "../../sch_dynprio/headers.c"
+#include "../../sch_dynprio/nat.c"
+#include "../../sch_dynprio/routes.c"
 
 #define MAX_FRAME	128
 #define GFP_NEVER_FAIL	(GFP_KERNEL | __GFP_NOFAIL)
@@ -33,6 +37,7 @@ struct reading {
 /* What the dissector makes of it, less the VLAN, flow label and SPI, which name no flow here. */
 struct tuple {
 	struct dynprio_ends ends;
+	struct flow_dissector_key_addrs outermost;	/* of a tunnel */
 	__be32 ports;
 	u16 address_type;
 	u16 protocol;
@@ -146,23 +151,39 @@ static struct reading read_frame(const struct frame *frame, u32 linear)
 		.hash = dynprio_flow_hash(skb, ip, &hash_key), .dsfield = dynprio_dsfield(skb, ip),
 	};
 
-	dynprio_read_ends(skb, &reading.ends);
+	dynprio_host_ends(NULL, skb, &reading.ends);
 	consume_skb(skb);
 	return reading;
+}
+
+/* The dissector does not mind the IP version, but with a wrong one it is no tunnel to us. */
+static bool is_open_tunnel(const struct frame *frame, const struct flow_keys *outer)
+{
+	u8 version = frame->data[ETH_HLEN] >> 4, protocol = outer->basic.ip_proto;
+
+	if (version != (outer->basic.n_proto == htons(ETH_P_IP) ? 4 : 6))
+		return false;
+	if (protocol == IPPROTO_GRE)
+		return outer->control.thoff + 2 > frame->len ||
+		       !(frame->data[outer->control.thoff] & (ntohs(GRE_SEQ) >> 8));
+	return protocol == IPPROTO_IPIP || protocol == IPPROTO_IPV6;
 }
 
 static struct tuple dissect_frame(const struct frame *frame)
 {
 	struct sk_buff *skb = make_skb(frame, frame->len);
-	struct flow_keys keys;
+	struct flow_keys keys, outer;
 	struct tuple tuple;
 
+	skb_flow_dissect_flow_keys(skb, &outer, FLOW_DISSECTOR_F_STOP_BEFORE_ENCAP);
 	skb_flow_dissect_flow_keys(skb, &keys, 0);
 	consume_skb(skb);
 	tuple = (struct tuple){
 		.ports = keys.ports.ports ?: keys.keyid.keyid,
 		.address_type = keys.control.addr_type, .protocol = keys.basic.ip_proto,
 	};
+	if (is_open_tunnel(frame, &outer))
+		memcpy(&tuple.outermost, &outer.addrs, sizeof(tuple.outermost));
 	if (tuple.protocol == IPPROTO_ESP || tuple.protocol == IPPROTO_AH)
 		tuple.ports = 0;
 	if (tuple.address_type == FLOW_DISSECTOR_KEY_IPV6_ADDRS) {

@@ -28,6 +28,8 @@ goes "EF is voice in IPv4 and IPv6, whatever the ECN bits" "8 0 0 0" dscp=46,enc
 goes "NQB goes with video" "0 2 0 0" dscp=45,encap=ipv{4,6}
 goes "ARP and neighbour discovery are network control" "3 0 0 0" encap={arp,nd,vlan+arp}
 goes "behind VLAN, QinQ and PPPoE" "0 0 0 8" dscp=8,encap={vlan,qinq,pppoe,vlan+pppoe}+ipv{4,6}
+goes "behind MPLS labels, and in a pseudowire" "0 0 0 12" \
+	dscp=8,len=120,encap={mpls,mpls2,vlan+mpls2,mpls+wire,mpls2+cwire,mpls+cwire+pppoe}+ipv{4,6}
 
 # Each has EF where the DSCP would be, if it has that byte at all.
 ip=00000000000040110000$(printf 0%.0s {1..16})

@@ -74,11 +74,19 @@ for encap in "" "encap espinudp 4500 4500 0.0.0.0"; do
 done
 
 # The sender copies each packet's DSCP to the outer header, and so asks for several classes.
-BESIDE=("marked,dscp=8,to=$FAR") OPTIONS=()
-ipsec esp extra-flag dont-encap-dscp
+BESIDE=("marked,dscp=8,to=$FAR" "call,udp,per_s=50,len=200,dscp=46,to=$FAR")
+for encap in "" "encap espinudp 4500 4500 0.0.0.0"; do
+	# shellcheck disable=SC2086 # words
+	ipsec esp $encap
+	wan dynprio bandwidth 20mbit
+	work 0 2 "bulk,flows=2,to=$FAR" "${BESIDE[@]}"
+	is "ESP${encap:+ in UDP} with several marks: the peer discards nothing" "$(ipsec_discards)" 0
+done
+ipsec esp
 wan dynprio bandwidth 20mbit
-work 0 2 "bulk,flows=2,to=$FAR" "${BESIDE[@]}"
-is "ESP with marks inside, which it does not copy: the peer discards nothing" "$(ipsec_discards)" 0
+work 0 1 bulk "${BESIDE[1]}"
+stats wan
+holds "a tunnel that is all marked EF is voice" "${STATS[0.classes.0.sent_packets]} >= 45"
 BESIDE=()
 ip xfrm policy flush
 ip -n server xfrm policy flush
@@ -151,6 +159,21 @@ halves() {
 tunnel 10.0.2.1 10.0.2.2 sit
 halves sit up fd01:: fd03::2
 halves sit down fd01:: fd03::2
+
+# capped DESCRIPTION ACTIVITY: it gets the 2 Mbit/s of a plan, less the headers.
+capped() {
+	work 1 3 "$2"
+	timed near "$1" "${RESULT[a.mbit]}" 1.85 8
+}
+plan() { must tc class add dev "$1" parent 1: classid 1:100 dynprio ceil 2mbit address "$2"; }
+
+wan dynprio bandwidth 8mbit
+plan wan fd01::2
+capped "inside a tunnel that starts here, a subscriber keeps to its plan" a,from=fd01::2,to=fd03::2
+wan pfifo
+download dynprio bandwidth 8mbit
+plan ifb9 fd01::2
+capped "and inside one that ends here" a,from=fd01::2,to=fd03::2,down
 tunnel fd02::1 fd02::2 ip6tnl mode ipip6
 ! in_full || halves ipip6 up 10.0.1. $FAR
 

@@ -24,6 +24,7 @@
 #define TCP_REST		"00000000 00000000 8010"	/* a header of 32 bytes */
 #define EF_UDP4			IP4("b9", "4000", "11") A4 B4 PORTS
 #define EF_UDP6			IP6("6b900000", "11", "40") PORTS
+#define TAGS			"8100 0001 8100 0002 8100 0003 8100 0004"
 #define TUNNEL(proto)		MACS "0800" IP4("20", "0000", proto) "0b000001 0b000002"
 
 struct example {
@@ -64,10 +65,12 @@ static const struct example examples[] = {
 	  FRAME_ETHERNET, 8, 0, 14, 0, 'g' },
 	{ "another flow in it", TUNNEL("2f") "1000 86dd 00000002" EF_UDP6,
 	  FRAME_ETHERNET, 8, 0, 14, 0, 'g' },
-	{ "IP in IP", TUNNEL("04") EF_UDP4, FRAME_ETHERNET, 8, 0, 14, 62, 'a' },
-	{ "6in4", TUNNEL("29") EF_UDP6, FRAME_ETHERNET, 8, 0, 14, 82, 'h' },
+	{ "IP in IP", TUNNEL("04") EF_UDP4, FRAME_ETHERNET, 8, 0, 14, 62, 'o' },
+	{ "6in4", TUNNEL("29") EF_UDP6, FRAME_ETHERNET, 8, 0, 14, 82, 'p' },
 	{ "GRE with a key", TUNNEL("2f") "2000 0800 00000007" EF_UDP4,
-	  FRAME_ETHERNET, 8, 0, 14, 70, 'a' },
+	  FRAME_ETHERNET, 8, 0, 14, 70, 'o' },
+	{ "Ethernet in GRE", TUNNEL("2f") "0000 6558" MACS "8100 0007 0800" EF_UDP4,
+	  FRAME_ETHERNET, 8, 0, 14, 84, 'o' },
 
 	{ "IPv6", MACS "86dd" EF_UDP6, FRAME_ETHERNET, 46, 0, 14, 62, 'h' },
 	{ "an extension header", MACS "86dd" IP6("60000000", "00", "40") "1100 000000000000" PORTS,
@@ -90,8 +93,14 @@ static const struct example examples[] = {
 	  FRAME_ETHERNET, 46, 0, 18, 74, 'h' },
 	{ "PPP's own control", MACS "8864 1100 0001 03d4 c021" EF_UDP4,
 	  FRAME_ETHERNET, 0, 0, 14, 0, 'l' },
-	{ "five tags", MACS "8100 0001 8100 0002 8100 0003 8100 0004 8100 0005 0800" EF_UDP4,
-	  FRAME_ETHERNET, 0, 0, 30, 0, 'm' },
+	{ "13 tags", MACS TAGS TAGS TAGS "8100 0005 0800" EF_UDP4,
+	  FRAME_ETHERNET, 0, 0, 62, 0, 'm' },
+	{ "two labels", MACS "8847 000c8040 00064140 45b9 03d2 0000 4000 4011 0000" A4 B4 PORTS,
+	  FRAME_ETHERNET, 46, 0, 14, 50, 'a' },
+	{ "a pseudowire", MACS "8847 00064140 4c5e0c000001 020000000002 86dd" EF_UDP6,
+	  FRAME_ETHERNET, 46, 0, 14, 80, 'h' },
+	{ "with a control word", MACS "8847 00064140 00000000" MACS "8100 0007 0800" EF_UDP4,
+	  FRAME_ETHERNET, 46, 0, 14, 68, 'a' },
 	{ "IPv6 as IPv4", MACS "0800" EF_UDP6, FRAME_ETHERNET, 0, 0, 14, 0, 'n' },
 	{ "a header of four words", MACS "0800 44b8", FRAME_ETHERNET, 0, 0, 14, 0, 'n' },
 
@@ -171,6 +180,9 @@ static void check_examples(void)
 		CHECK(e->name, got.link_header == e->link_header);
 		CHECK(e->name, got.headers == e->headers);
 		CHECK(e->name, !got.clipped);
+		CHECK(e->name, got.needs_order == !!strchr("efg", e->flow));
+		CHECK(e->name, !memcmp(&got.ends, &got.outer_ends, sizeof(got.ends)) ==
+			       !strchr("op", e->flow));
 		hash[i] = got.hash;
 		for (j = 0; j < i; j++)
 			CHECK(e->name, (hash[i] == hash[j]) == (e->flow == examples[j].flow));

@@ -34,6 +34,8 @@ static const char usage[] =
 	"  flows=N (1; 0: one for each packet)  dscp=N  ecn=N  priority=N  mark=N\n"
 	"  hosts=N           spread the flows over this many IPv4 sources\n"
 	"  encap=ipv4*|ipv6|arp|nd, after any of vlan+ qinq+ pppoe+   gso=SEGMENT\n"
+	"      or labels: mpls+ mpls2+, and then Ethernet: wire+ cwire+ (with a control word)\n"
+	"      or a tunnel: gre+ ipip+, in which each flow has its own source, from 10.8.1.9\n"
 	"  hex=BYTES         the frame from its EtherType on, in place of all that\n"
 	"\n"
 	"It prints NAME.KEY=VALUE for each stream and for \"all\"; figures.c has the keys.\n";

@@ -15,6 +15,7 @@
 #define HEX_SOURCE	0x06
 #define SOURCE		0x0a000109
 #define DESTINATION	0x0a000209
+#define INNER_NET	0x00080000	/* added to both inside a tunnel, which gives 10.8.x.x */
 
 static void put_id(uint8_t *at, size_t id)
 {
@@ -28,6 +29,18 @@ static uint8_t *put_tags(uint8_t *at, const uint8_t *end, const char *encap, uns
 		at = put_vlan(at, ETH_P_8021AD, 100);
 	if (strstr(encap, "qinq") || strstr(encap, "vlan"))
 		at = put_vlan(at, ETH_P_8021Q, 7);
+	if (strstr(encap, "mpls")) {
+		at = put16(at, ETH_P_MPLS_UC);
+		if (strstr(encap, "mpls2"))
+			at = put32(at, 200 << 12 | 64);
+		at = put32(at, 100 << 12 | 1 << 8 | 64);
+		if (!strstr(encap, "wire"))
+			return at;
+		/* An Ethernet frame, whose first byte is that of an IPv4 header too. */
+		at += strstr(encap, "cwire") ? 4 : 0;
+		*at = 0x4c;
+		at += 2 * ETH_ALEN;
+	}
 	if (!strstr(encap, "pppoe"))
 		return put16(at, type);
 	return put16(put_pppoe(at, end - at), type == ETH_P_IP ? PPP_IP : PPP_IPV6);
@@ -44,6 +57,17 @@ static void put_transport(uint8_t *at, const uint8_t *end, const struct packet *
 		put_udp(at, end - at, source, destination);
 }
 
+/* Writes the outer headers. Returns where the inner packet, of @type, goes. */
+static uint8_t *put_tunnel(uint8_t *at, const uint8_t *end, const struct stream *s, uint32_t source,
+			   unsigned int type)
+{
+	bool gre = strstr(s->encap, "gre");
+	uint8_t protocol = gre ? IPPROTO_GRE : type == ETH_P_IP ? IPPROTO_IPIP : IPPROTO_IPV6;
+
+	at = put_ipv4(at, end - at, s->dscp << 2 | s->ecn, protocol, source, DESTINATION);
+	return gre ? put32(at, type) : at;
+}
+
 /* Returns the length; gives the outer protocol and the transport header's offset. */
 size_t build_frame(const struct run *run, size_t id, uint8_t *frame, uint16_t *protocol,
 		   size_t *transport)
@@ -54,12 +78,14 @@ size_t build_frame(const struct run *run, size_t id, uint8_t *frame, uint16_t *p
 	bool nd = strstr(s->encap, "nd"), ipv6 = nd || strstr(s->encap, "ipv6");
 	unsigned int type = ipv6 ? ETH_P_IPV6 : strstr(s->encap, "arp") ? ETH_P_ARP : ETH_P_IP;
 	uint8_t next = nd ? IPPROTO_ICMPV6 : s->gso ? IPPROTO_TCP : IPPROTO_UDP;
+	bool tunnel = strstr(s->encap, "gre") || strstr(s->encap, "ipip");
+	uint32_t source = SOURCE + (s->hosts ? p->flow % s->hosts : 0);
 	uint8_t *at = frame, *end = frame + p->len;
 
 	memset(frame, 0, 128);
 	if (!run->no_ethernet) {
 		memcpy(frame, addresses, sizeof(addresses));
-		at = put_tags(frame + sizeof(addresses), end, s->encap, type);
+		at = put_tags(frame + sizeof(addresses), end, s->encap, tunnel ? ETH_P_IP : type);
 	}
 	if (s->hex) {
 		frame[6] = HEX_SOURCE;
@@ -72,11 +98,14 @@ size_t build_frame(const struct run *run, size_t id, uint8_t *frame, uint16_t *p
 	if (s->hex)
 		return p->len;
 
+	if (tunnel)
+		at = put_tunnel(at, end, s, source, type);
 	if (ipv6)
 		at = put_ipv6(at, end - at, s->dscp << 2 | s->ecn, next);
 	else if (type == ETH_P_IP)
 		at = put_ipv4(at, end - at, s->dscp << 2 | s->ecn, next,
-			      SOURCE + (s->hosts ? p->flow % s->hosts : 0), DESTINATION);
+			      tunnel ? SOURCE + INNER_NET + p->flow : source,
+			      DESTINATION + tunnel * INNER_NET);
 	*transport = at - frame;
 	if (nd)
 		*at = ND_SOLICIT;

@@ -51,6 +51,13 @@ static void packet_ends(struct dynprio_sched *sched, struct dynprio_node *node,
 	*ends = arrival_of(node)->ends ? *arrival_of(node)->ends : (struct dynprio_ends){};
 }
 
+static void packet_plan_ends(struct dynprio_sched *sched, struct dynprio_node *node,
+			     struct dynprio_ends *ends)
+{
+	if (arrival_of(node)->outer_ends)
+		*ends = *arrival_of(node)->outer_ends;
+}
+
 static bool packet_tcp(struct dynprio_node *node, struct dynprio_tcp *tcp,
 		       u8 buf[DYNPRIO_MAX_TCP_HEADER])
 {
@@ -64,6 +71,7 @@ static const struct dynprio_packet_ops packet_ops = {
 	.size		= packet_size,
 	.segs		= packet_segs,
 	.read_ends	= packet_ends,
+	.read_plan_ends	= packet_plan_ends,
 	.find_tcp	= packet_tcp,
 };
 
@@ -155,18 +163,22 @@ static void leave(struct sim *sim, struct dynprio_node *node, enum dynprio_verdi
 
 void sim_enqueue(struct sim *sim, const struct sim_arrival *packet)
 {
+	/* Callers number their flows, and the core wants the high bits mixed. */
+	u32 hash = packet->hash * 0x9e3779b1;
+	u32 class = packet->needs_order ? dynprio_waiting_class(&sim->sched, hash, packet->class) :
+					  packet->class;
 	const struct dynprio_arrival arrival = {
 		.node = new_packet(sim, packet),
-		.cl = &sim->sched.classes[packet->class],
+		.cl = &sim->sched.classes[class],
 		.time_ns = packet->time_ns,
 		.len = packet->len,
-		/* Callers number their flows, and the core wants the high bits mixed. */
-		.id.hash = packet->hash * 0x9e3779b1,
+		.id.hash = hash,
 		.ecn = packet->ecn,
 	};
 	struct dynprio_overflow overflow;
 	struct dynprio_node *node;
 
+	arrival_of(arrival.node)->class = class;
 	sim->now = packet->time_ns;
 	if (unlikely(sim->sched.grouped))
 		overflow = dynprio_grouped_enqueue(&sim->sched, &packet_ops, &arrival, 0);

@@ -17,8 +17,9 @@ struct sim_arrival {
 	u32 hash;	/* of its flow */
 	u32 class;	/* from 0 */
 	u8 ecn;		/* its ECN bits; 0 if it cannot be marked */
-	/* Read only as it arrives. Either may be NULL. */
-	const struct dynprio_ends *ends;
+	bool needs_order;	/* it joins the class in which its flow is waiting */
+	/* Read only as it arrives. Each may be NULL. */
+	const struct dynprio_ends *ends, *outer_ends;
 	const struct dynprio_tcp *tcp;
 };
 

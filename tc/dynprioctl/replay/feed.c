@@ -56,7 +56,9 @@ void feed_packet(const struct feed *feed, const struct capture_packet *packet, u
 		.hash = frame->hash,
 		.class = feed_class(feed, frame),
 		.ecn = frame->ecn,
+		.needs_order = frame->needs_order,
 		.ends = &frame->ends,
+		.outer_ends = &frame->outer_ends,
 		.tcp = frame->tcp.header ? &frame->tcp : NULL,
 	};
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The class follows sch_dynprio/headers.c, and the flow follows the kernel's
+ * The class follows sch_dynprio/encap.c, and the flow follows the kernel's
  * flow dissector. A header is sound if it was whole on the wire: the snap
  * length only hides bytes, which then read as 0.
  */
@@ -14,10 +14,12 @@
 #include "core/presets.h"
 #include "frame.h"
 
-#define MAX_VLAN_TAGS		4
+#define MAX_WRAPPERS		12	/* VLAN tags and MPLS labels together */
 #define MAX_IP_HEADERS		15	/* extension headers and tunnels, together */
 
 #define VLAN_HLEN		4
+#define MPLS_HLEN		4
+#define CONTROL_WORD_LEN	4
 #define PPPOE_SESSION_HLEN	8
 #define COOKED_HLEN		16
 #define COOKED2_HLEN		20
@@ -40,7 +42,11 @@
 #define IPV4_FRAGMENT		0x3fff	/* "more fragments" and the offset */
 #define GRE_OPTIONS		0xa000	/* checksum and key: 4 bytes each */
 #define GRE_ONE_FLOW		0x5007	/* routing, sequence numbers, or a version above 0 */
-#define ESP_PORTS		(4500 << 16 | 4500)
+#define GRE_NUMBERED		0x1000
+#define MPLS_LAST_LABEL		0x100
+#define L2TP_OVER_IP		115
+#define ESP_PORT		4500
+#define ESP_PORTS		(ESP_PORT << 16 | ESP_PORT)
 
 struct reader {
 	const u8 *data;
@@ -51,6 +57,7 @@ struct reader {
 
 struct flow {
 	struct dynprio_ends *ends;
+	u64 tunnels;	/* a hash of the addresses of those around it */
 	u32 ports;
 	u8 protocol;
 };
@@ -80,7 +87,7 @@ static u32 flow_hash(const struct flow *flow)
 
 	memcpy(word, flow->ends, sizeof(word));
 	return stir(stir(stir(word[0]) + word[1]) + 3 * stir(stir(word[2]) + word[3]) +
-		    ((u64)flow->ports << 8 | flow->protocol)) >> 32;
+		    ((u64)flow->ports << 8 | flow->protocol) + flow->tunnels) >> 32;
 }
 
 static bool is_ip(struct reader *r, u16 type, u32 at)
@@ -108,6 +115,56 @@ static u32 read_ip(struct reader *r, u16 type, u32 at, struct flow *flow)
 	return at + IPV6_HLEN;
 }
 
+static u16 type_of_ppp(u16 protocol)
+{
+	return protocol == PPP_IPV4 ? ETH_P_IP : protocol == PPP_IPV6 ? ETH_P_IPV6 : 0;
+}
+
+/* As in the module, an IP packet must fill the frame, or else a pseudowire's frame follows. */
+static u16 type_after_labels(struct reader *r, u32 *at)
+{
+	u32 version = get(r, *at, 1) >> 4, rest = r->len - *at;
+
+	if (version == 4 && rest - get(r, *at + 2, 2) < ETH_ZLEN)
+		return ETH_P_IP;
+	if (version == 6 && rest - IPV6_HLEN - get(r, *at + 4, 2) < ETH_ZLEN)
+		return ETH_P_IPV6;
+	*at += (get(r, *at, CONTROL_WORD_LEN) ? 0 : CONTROL_WORD_LEN) + ETH_HLEN;
+	return get(r, *at - 2, 2);
+}
+
+/* These three return the type of what follows, and move @at to it. */
+static __always_inline u16 skip_vlans(struct reader *r, u16 type, u32 *at, u32 *left)
+{
+	for (; (type == ETH_P_8021Q || type == ETH_P_8021AD) && *left; --*left) {
+		type = get(r, *at + 2, 2);
+		*at += VLAN_HLEN;
+	}
+	return type;
+}
+
+/* Labels, the tags among them, and then PPPoE. */
+static __always_inline u16 skip_labels(struct reader *r, u16 type, u32 *at, u32 left)
+{
+	while ((type == ETH_P_MPLS_UC || type == ETH_P_MPLS_MC) && left--) {
+		*at += MPLS_HLEN;
+		if (get(r, *at - 2, 2) & MPLS_LAST_LABEL)
+			type = skip_vlans(r, type_after_labels(r, at), at, &left);
+	}
+	if (type != ETH_P_PPP_SES)
+		return type;
+	*at += PPPOE_SESSION_HLEN;
+	return type_of_ppp(get(r, *at - 2, 2));
+}
+
+static u16 unwrap(struct reader *r, u16 type, u32 *at)
+{
+	u32 left = MAX_WRAPPERS;
+
+	type = skip_vlans(r, type, at, &left);
+	return skip_labels(r, type, at, left);
+}
+
 /* Steps over an extension header or into a tunnel. Returns @at if there is neither. */
 static u32 descend(struct reader *r, u32 at, struct flow *flow)
 {
@@ -131,11 +188,19 @@ static u32 descend(struct reader *r, u32 at, struct flow *flow)
 			return at;
 		type = get(r, at + 2, 2);
 		inner += 4 + 4 * __builtin_popcount(get(r, at, 2) & GRE_OPTIONS);
+		if (type == ETH_P_TEB) {
+			inner += ETH_HLEN;
+			type = get(r, inner - 2, 2);
+		}
+		type = unwrap(r, type, &inner);
 		break;
 	default:
 		return at;
 	}
-	return is_ip(r, type, inner) ? read_ip(r, type, inner, flow) : at;
+	if (!is_ip(r, type, inner))
+		return at;
+	flow->tunnels = flow_hash(flow);
+	return read_ip(r, type, inner, flow);
 }
 
 /* Returns where the TCP or UDP payload starts, or 0. */
@@ -157,16 +222,27 @@ static u32 read_transport(struct reader *r, u32 at, struct flow *flow)
 	return flow->protocol == IPPROTO_UDP ? at + UDP_HLEN : 0;
 }
 
+/* As dynprio_needs_order(). @at is 0 for a fragment. */
+static bool needs_order(struct reader *r, u32 at, u8 protocol)
+{
+	if (protocol == IPPROTO_UDP)
+		return !at || get(r, at, 2) == ESP_PORT || get(r, at + 2, 2) == ESP_PORT;
+	return protocol == IPPROTO_ESP || protocol == IPPROTO_AH || protocol == L2TP_OVER_IP ||
+	       (protocol == IPPROTO_GRE && at && get(r, at, 2) & GRE_NUMBERED);
+}
+
 static u32 read_flow(struct reader *r, u16 type, u32 at, struct frame *frame)
 {
 	struct flow flow = { .ends = &frame->ends };
 	u32 before = 0, i;
 
 	at = read_ip(r, type, at, &flow);
+	frame->outer_ends = frame->ends;
 	for (i = 0; at && at != before && i < MAX_IP_HEADERS; i++) {
 		before = at;
 		at = descend(r, at, &flow);
 	}
+	frame->needs_order = needs_order(r, at, flow.protocol);
 	if (at)
 		at = read_transport(r, at, &flow);
 	frame->hash = flow_hash(&flow);
@@ -250,11 +326,6 @@ struct link {
 	u16 type;
 };
 
-static u16 type_of_ppp(u16 protocol)
-{
-	return protocol == PPP_IPV4 ? ETH_P_IP : protocol == PPP_IPV6 ? ETH_P_IPV6 : 0;
-}
-
 static struct link read_cisco_hdlc(struct reader *r)
 {
 	return (struct link){ CISCO_HDLC_HLEN, CISCO_HDLC_HLEN, get(r, 2, 2) };
@@ -299,40 +370,21 @@ static __always_inline struct link read_link(struct reader *r, enum frame_link l
 	}
 }
 
-/* These two return the type of what follows, and move @at to it. */
-static __always_inline u16 skip_vlans(struct reader *r, u16 type, u32 *at)
-{
-	u32 tags = 0;
-
-	while ((type == ETH_P_8021Q || type == ETH_P_8021AD) && tags++ < MAX_VLAN_TAGS) {
-		type = get(r, *at + 2, 2);
-		*at += VLAN_HLEN;
-	}
-	return type;
-}
-
-static __always_inline u16 skip_pppoe(struct reader *r, u16 type, u32 *at)
-{
-	if (type != ETH_P_PPP_SES)
-		return type;
-	*at += PPPOE_SESSION_HLEN;
-	return type_of_ppp(get(r, *at - 2, 2));
-}
-
 void frame_parse(enum frame_link kind, const u8 *data, u32 captured, u32 len, struct frame *frame)
 {
 	struct reader r = { .data = data, .captured = min_t(u32, captured, len), .len = len };
 	struct link link = read_link(&r, kind);
 	u32 at = link.captured_len, shift = link.captured_len - link.device_len;
-	u16 type = skip_vlans(&r, link.type, &at);
+	u32 left = MAX_WRAPPERS;
+	u16 type = skip_vlans(&r, link.type, &at, &left);
 
-	/* To the kernel, PPPoE is the network header of an Ethernet device. */
+	/* To the kernel, PPPoE or MPLS is the network header of an Ethernet device. */
 	*frame = (struct frame){
 		.len = clamp_t(s64, (s64)len - shift, 1, DYNPRIO_MAX_LEN),
 		.link_header = at - shift,
 		.dscp = DYNPRIO_DSCP_BEST_EFFORT,
 	};
-	type = skip_pppoe(&r, type, &at);
+	type = skip_labels(&r, type, &at, left);
 
 	if (is_ip(&r, type, at)) {
 		u32 payload = read_flow(&r, type, at, frame);
@@ -379,7 +431,7 @@ void frame_trace(enum frame_link kind, const u8 *data, u32 captured, u32 len,
 	struct reader r = { .data = data, .captured = min_t(u32, captured, len), .len = len };
 	struct link link = read_link(&r, kind);
 	u32 at = link.captured_len, addresses;
-	u16 type = skip_pppoe(&r, skip_vlans(&r, link.type, &at), &at);
+	u16 type = unwrap(&r, link.type, &at);
 
 	*origin = (struct frame_origin){};
 	if (r.captured < link.captured_len)

@@ -25,10 +25,12 @@ struct frame {
 	u32 headers;		/* what each GSO segment repeats; 0 unless TCP or UDP */
 	u32 hash;		/* of its flow */
 	struct dynprio_ends ends;
+	struct dynprio_ends outer_ends;	/* the same, unless it is in a tunnel */
 	struct dynprio_tcp tcp;	/* points into the data; set only for the ACK filter */
 	u8 dscp;
 	u8 ecn;			/* 0 if the qdisc could not mark it */
 	u8 priority;		/* the skb->priority that forwarding would give it */
+	bool needs_order;	/* it is of a tunnel such as IPsec */
 	bool clipped;		/* the snap length hid part of its class or flow */
 };
 
