@@ -34,7 +34,7 @@ static void enter_namespace(bool client)
 }
 
 /* A socket in the namespace `client` or `server`, bound to the activity's address there. */
-static int open_socket(const struct activity *a, bool client)
+static int open_socket(const struct activity *a, bool client, int type)
 {
 	const struct addrinfo *address = client ? a->client_address : a->server_address;
 	bool ipv6 = address->ai_family == AF_INET6;
@@ -42,13 +42,13 @@ static int open_socket(const struct activity *a, bool client)
 	int fd;
 
 	enter_namespace(client);
-	fd = socket(address->ai_family, (a->udp ? SOCK_DGRAM : SOCK_STREAM) | SOCK_NONBLOCK, 0);
+	fd = socket(address->ai_family, type | SOCK_NONBLOCK, 0);
 	if (fd < 0 || bind(fd, address->ai_addr, address->ai_addrlen))
 		err(2, "%s: binding", a->name);
 	if (a->dscp || a->ecn)
 		set_option(fd, ipv6 ? IPPROTO_IPV6 : IPPROTO_IP, ipv6 ? IPV6_TCLASS : IP_TOS,
 			   a->dscp * 4 + a->ecn);
-	if (a->udp)
+	if (type == SOCK_DGRAM)
 		return fd;
 	set_option(fd, IPPROTO_TCP, TCP_NOTSENT_LOWAT, 2 * sizeof(payload));
 	set_option(fd, SOL_SOCKET, SO_RCVLOWAT, sizeof(payload));
@@ -56,23 +56,25 @@ static int open_socket(const struct activity *a, bool client)
 	/* When the run ends, so does the traffic. */
 	if (isinf(a->size))
 		setsockopt(fd, SOL_SOCKET, SO_LINGER, &reset, sizeof(reset));
+	if (a->pace_mbit)
+		set_option(fd, SOL_SOCKET, SO_MAX_PACING_RATE, a->pace_mbit * 1e6 / 8);
 	if (setsockopt(fd, IPPROTO_TCP, TCP_CONGESTION, a->cc, strlen(a->cc)))
 		err(2, "%s: %s", a->name, a->cc);
 	return fd;
 }
 
-int open_server(struct activity *a)
+int open_server(struct activity *a, int type)
 {
-	int fd = open_socket(a, false);
+	int fd = open_socket(a, false, type);
 
 	getsockname(fd, a->server_address->ai_addr, &a->server_address->ai_addrlen);
 	return fd;
 }
 
-int open_client(const struct activity *a)
+int open_client(const struct activity *a, int type)
 {
 	struct sockaddr_in *from = (struct sockaddr_in *)a->client_address->ai_addr;
-	int fd = open_socket(a, true);
+	int fd = open_socket(a, true, type);
 
 	if (a->spread)
 		from->sin_addr.s_addr = htonl(ntohl(from->sin_addr.s_addr) + 1);
@@ -80,4 +82,12 @@ int open_client(const struct activity *a)
 	    errno != EINPROGRESS)
 		err(2, "%s: connecting", a->name);
 	return fd;
+}
+
+void listen_for_connections(struct activity *a, void (*accept_all)(struct endpoint *))
+{
+	a->server = open_server(a, SOCK_STREAM);
+	if (listen(a->server, MAX_FLOWS))
+		err(2, "%s: listening", a->name);
+	watch(a, a->server, SOCK_STREAM, accept_all);
 }

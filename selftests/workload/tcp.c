@@ -1,11 +1,44 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Both ends of TCP transfers. */
-#include <err.h>
 #include <errno.h>
+#include <linux/tcp.h>
 #include <math.h>
+#include <stddef.h>
+#include <stdio.h>
 #include <unistd.h>
 
 #include "workload.h"
+
+/* tcpi_total_rto is newer than some systems' headers. It came with Linux 6.7. */
+struct tcp_timeouts {
+	char before[offsetof(struct tcp_info, tcpi_snd_wnd) + 3 * sizeof(__u32)];
+	__u16 total;
+};
+
+static void open_transfer(struct activity *a);
+
+/* Adds those that a sender has had since the last call. */
+static void count_timeouts(struct endpoint *end)
+{
+	struct tcp_timeouts info = {};
+	socklen_t len = sizeof(info);
+
+	if (getsockopt(end->fd, IPPROTO_TCP, TCP_INFO, &info, &len) || len < sizeof(info))
+		end->activity->timeouts = NAN;
+	else if (counting)
+		end->activity->timeouts += info.total - end->timeouts;
+	end->timeouts = info.total;
+}
+
+/* With `record`, MSG_EOR keeps the next bytes out of the last segment, which is then short. */
+static ssize_t send_some(struct endpoint *end)
+{
+	double record = end->activity->record, len = fmin(end->unsent, sizeof(payload));
+	double to_end = record ? record - fmod(end->sent, record) : INFINITY;
+
+	return send(end->fd, payload, fmin(len, to_end),
+		    MSG_NOSIGNAL | (to_end <= len ? MSG_EOR : 0));
+}
 
 /* The sender shuts down after its last byte, the receiver then closes, and so does the sender. */
 static void tcp_ready(struct endpoint *end)
@@ -13,10 +46,13 @@ static void tcp_ready(struct endpoint *end)
 	struct activity *a = end->activity;
 	ssize_t got;
 
+	if (end->unsent && a->count_timeouts)
+		count_timeouts(end);
 	while (end->unsent) {
-		got = send(end->fd, payload, fmin(end->unsent, sizeof(payload)), MSG_NOSIGNAL);
+		got = send_some(end);
 		if (got < 0)
 			break;
+		end->sent += got;
 		end->unsent -= got;
 		if (!end->unsent)
 			shutdown(end->fd, SHUT_WR);
@@ -30,13 +66,13 @@ static void tcp_ready(struct endpoint *end)
 	if (end->is_client && !got)
 		record(a, end->begun_s, now_s());
 	if (end->is_client && !a->per_s)
-		tcp_begin(a);
+		open_transfer(a);
 	unwatch(end);
 }
 
 static void add_end(struct activity *a, int fd, bool is_client)
 {
-	struct endpoint *end = watch(a, fd, tcp_ready);
+	struct endpoint *end = watch(a, fd, SOCK_STREAM, tcp_ready);
 
 	end->is_client = is_client;
 	end->begun_s = now_s();
@@ -54,16 +90,27 @@ static void tcp_accept(struct endpoint *listener)
 		add_end(listener->activity, fd, false);
 }
 
-void tcp_listen(struct activity *a)
+static void tcp_listen(struct activity *a)
 {
-	a->server = open_server(a);
-	if (listen(a->server, MAX_FLOWS))
-		err(2, "%s: listening", a->name);
-	watch(a, a->server, tcp_accept);
+	listen_for_connections(a, tcp_accept);
 }
 
-void tcp_begin(struct activity *a)
+static void open_transfer(struct activity *a)
 {
 	a->begun += measured(now_s()) && isfinite(a->size);
-	add_end(a, open_client(a), true);
+	add_end(a, open_client(a, SOCK_STREAM), true);
 }
+
+static void tcp_begin(struct activity *a)
+{
+	for (int i = 0; i < (a->per_s ? a->flows : 1); i++)
+		open_transfer(a);
+}
+
+static void tcp_report(const struct activity *a)
+{
+	if (a->count_timeouts && !isnan(a->timeouts))
+		printf("%s.timeouts=%.0f\n", a->name, a->timeouts);
+}
+
+const struct model tcp_model = { "tcp", tcp_listen, tcp_begin, tcp_report };

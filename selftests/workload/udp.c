@@ -74,6 +74,8 @@ static void receive(struct activity *a, int fd)
 			if (measured(arrived_s))
 				a->bytes[0] += message->msg_len;
 			record(a, inbox.datagrams[i].sent_s, arrived_s);
+			if (a->adaptive)
+				adaptive_arrival(a, inbox.datagrams[i].sent_s, arrived_s);
 		}
 	} while (inbox.count == BATCH);
 }
@@ -101,17 +103,17 @@ static void set_up_receiver(struct activity *a, int fd)
 	if (a->ahead_s)
 		set_option(fd, SOL_SOCKET, SO_TIMESTAMPNS, 1);
 	else
-		watch(a, fd, udp_ready);
+		watch(a, fd, SOCK_DGRAM, udp_ready);
 }
 
-void udp_listen(struct activity *a)
+static void udp_listen(struct activity *a)
 {
-	a->server = open_server(a);
+	a->server = open_server(a, SOCK_DGRAM);
 	if (a->down) {
 		set_up_sender(a, a->server);
-		watch(a, a->server, udp_ready);
+		watch(a, a->server, SOCK_DGRAM, udp_ready);
 		for (int i = 0; i < a->flows; i++) {
-			a->client[i] = open_client(a);
+			a->client[i] = open_client(a, SOCK_DGRAM);
 			set_up_receiver(a, a->client[i]);
 			send(a->client[i], "", 0, 0);
 		}
@@ -119,7 +121,7 @@ void udp_listen(struct activity *a)
 	}
 	set_up_receiver(a, a->server);
 	for (int i = 0; i < fmax(a->flows, 1); i++) {
-		a->client[i] = open_client(a);
+		a->client[i] = open_client(a, SOCK_DGRAM);
 		set_up_sender(a, a->client[i]);
 	}
 }
@@ -192,9 +194,11 @@ static void post_in_new_flow(struct activity *a)
 }
 
 /* Sends the frame that is due at a->next_s. */
-void udp_begin(struct activity *a)
+static void udp_begin(struct activity *a)
 {
-	for (int i = 0; i < a->packets && (a->peers || !a->down); i++) {
+	int packets = a->adaptive ? adaptive_packets(a) : a->packets;
+
+	for (int i = 0; i < packets && (a->peers || !a->down); i++) {
 		if (a->down)
 			post(a, a->server, &a->peer[a->datagrams++ % a->peers]);
 		else if (a->flows)
@@ -213,3 +217,5 @@ void udp_exchange(struct activity *a)
 	for (int i = 0; a->down && i < a->flows; i++)
 		receive(a, a->client[i]);
 }
+
+const struct model udp_model = { .name = "udp", .listen = udp_listen, .begin = udp_begin };
