@@ -12,7 +12,7 @@ $(BIN)/%: $(OBJ)/selftests/tools/%.o
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ -o $@
 
-.PHONY: demo scenes test lint selftest check-long
+.PHONY: demo scenes households test lint selftest check-long
 
 demo: ## watch dynprio and three other qdiscs schedule real traffic, in a guest
 	@scripts/in-guest selftests/demo
@@ -22,6 +22,9 @@ test: ## lint, KUnit and the selftests, in guests; TESTS=FILE... picks some
 
 scenes: ## real TCP beside cake, in User Mode Linux; SCENE=PATTERN... and SEEDS=N choose
 	@set -f; selftests/scenes/run $(SCENE)
+
+households: ## random households beside cake, in User Mode Linux; SEED=N and COUNT=N choose
+	@selftests/scenes/households
 
 lint: ## checkpatch, shellcheck, sparse and compiler warnings
 	@scripts/lint

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# awk -v library=1 -f calc.awk -f judge.awk -v first=SEED DIRECTORY...
+# awk -v library=1 -f calc.awk -f verdicts.awk -f judge.awk -v first=SEED DIRECTORY...
 #
 # For each scene that has been played: its figures' medians and worst values, and its checks.
 
@@ -19,41 +19,17 @@ function fill(text, values,    done, name) {
 	return done text
 }
 
-function read_run(file, values,    line) {
-	split("", values)
-	while ((getline line <file) > 0)
-		values[substr(line, 1, index(line, "=") - 1)] = substr(line, index(line, "=") + 1)
-	close(file)
-}
-
 # Sets the figure's median and worst over the seeds in `known`, and returns them as a cell.
-function summarize(dir, who, prefix, name, better, expression,    values, sorted, filled, n, i, x) {
+function summarize(dir, who, prefix, name, better, expression,    values, sorted, filled, n) {
 	for (n = 0; n < seeds; n++) {
 		read_run(dir "/" who "." (first + n), values)
 		if ((filled = fill(expression, values)) == "")
 			return sprintf(" %19s", "")
-		x = evaluate(filled)
-		for (i = n; i > 0 && sorted[i - 1] > x; i--)
-			sorted[i] = sorted[i - 1]
-		sorted[i] = x
+		insert_sorted(sorted, n, evaluate(filled))
 	}
-	known[prefix name] = x = (sorted[int((n - 1) / 2)] + sorted[int(n / 2)]) / 2
+	known[prefix name] = median(sorted, n)
 	known[prefix "worst." name] = sorted[better == "low" ? n - 1 : 0]
-	return sprintf(" %10.4g %-8s", x, sprintf("(%.4g)", known[prefix "worst." name]))
-}
-
-# Each guest left a line with its user and system time.
-function cpu_s(file,    line, times, total) {
-	while ((getline line <file) > 0)
-		if (split(line, times, " ") == 2)
-			total += times[1] + times[2]
-	close(file)
-	return total
-}
-
-function verdict(ok, text) {
-	verdicts = verdicts (ok ? "ok " : "not ok ") (++count) " - " text "\n"
-	failed += !ok
+	return sprintf(" %10.4g %-8s", known[prefix name], sprintf("(%.4g)", known[prefix "worst." name]))
 }
 
 function judge(dir,    line, word, scene, peer, headed, filled) {
@@ -79,22 +55,17 @@ function judge(dir,    line, word, scene, peer, headed, filled) {
 		} else if ((filled = fill(word[3], known)) == "") {
 			verdict(0, scene ": " word[2] ": a figure is missing in " word[3])
 		} else if (word[1] == "goal") {
-			verdicts = verdicts "# goal " (evaluate(filled) == 1 ? "met" : "MISSED") " - " scene ": " word[2] ": " filled "\n"
+			goal(evaluate(filled) == 1, scene ": " word[2] ": " filled)
 		} else {
 			verdict(evaluate(filled) == 1, scene ": " word[2] ": " filled)
 		}
 	}
 	close(dir "/script")
-	if ((getline line <(dir "/failed")) >= 0)
-		verdict(0, scene ": its guest failed; see " dir "/log")
-	printf "%s", verdicts
-	verdicts = ""
+	print_verdicts(scene, dir)
 }
 
 BEGIN {
 	for (argument = 1; argument < ARGC; argument++)
 		judge(ARGV[argument])
-	print "1.." count
-	print "# " count - failed " checks hold, and " failed + 0 " do not"
-	exit failed > 0
+	finish()
 }
