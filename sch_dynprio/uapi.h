@@ -21,7 +21,7 @@
 /* A group is a class with a minor number from this one up. */
 #define DYNPRIO_FIRST_GROUP	0x100
 #define DYNPRIO_MQ_FIRST_GROUP	0x1000
-#define DYNPRIO_MAX_DEPTH	8
+#define DYNPRIO_MAX_DEPTH	32
 #define DYNPRIO_MAX_PREFIXES	1024	/* of one group */
 #define DYNPRIO_NAME_SIZE	64
 

@@ -195,7 +195,7 @@ static void assured_rates_are_met_or_scaled(struct kunit *test)
 }
 
 /* The link is what is full here, and the deep subscriber's towers have no rates of their own. */
-static void a_rate_is_assured_eight_deep(struct kunit *test)
+static void a_rate_is_assured_at_the_greatest_depth(struct kunit *test)
 {
 	struct tower *tower = new_tower(test, 20);
 	u32 n;
@@ -204,13 +204,30 @@ static void a_rate_is_assured_eight_deep(struct kunit *test)
 		plan(tower, n, n - 1, 0, 30000, 1);
 	plan(tower, n, n - 1, 12000, 30000, 1);
 	flood(tower, HOST(n), BEST_EFFORT, 1);
-	for (n = 10; n < 13; n++) {
+	for (n = DYNPRIO_MAX_DEPTH + 1; n <= DYNPRIO_MAX_DEPTH + 3; n++) {
 		plan(tower, n, 0, 0, 30000, 1);
 		flood(tower, HOST(n), BEST_EFFORT, 1);
 	}
 	measure(tower);
 	EXPECT_KBIT(test, tower, DYNPRIO_MAX_DEPTH, 12000 + 2000);
-	EXPECT_KBIT(test, tower, 10, 2000);
+	EXPECT_KBIT(test, tower, DYNPRIO_MAX_DEPTH + 1, 2000);
+}
+
+/* Whichever level has the lowest ceiling, the subscriber at the bottom gets that rate. */
+static void a_ceiling_holds_at_any_of_32_levels(struct kunit *test)
+{
+	static const u32 lowest[] = { 1, 9, 16, 32 };
+	u32 i, n;
+
+	for (i = 0; i < ARRAY_SIZE(lowest); i++) {
+		struct tower *tower = new_tower(test, 20);
+
+		for (n = 1; n <= 32; n++)
+			plan(tower, n, n - 1, 0, n == lowest[i] ? 3000 : 10000, 1);
+		flood(tower, HOST(32), BEST_EFFORT, 1);
+		measure(tower);
+		EXPECT_KBIT(test, tower, 32, 3000);
+	}
 }
 
 /* A full packet takes 606 us. */
@@ -336,7 +353,8 @@ static struct kunit_case groups_cases[] = {
 	KUNIT_CASE(marks_and_flows_gain_nothing_and_weights_do),
 	KUNIT_CASE(a_capped_host_is_one_host_among_the_others),
 	KUNIT_CASE(assured_rates_are_met_or_scaled),
-	KUNIT_CASE(a_rate_is_assured_eight_deep),
+	KUNIT_CASE(a_rate_is_assured_at_the_greatest_depth),
+	KUNIT_CASE(a_ceiling_holds_at_any_of_32_levels),
 	KUNIT_CASE(a_quiet_subscriber_waits_for_no_other),
 	KUNIT_CASE(no_change_loses_or_reorders_a_packet),
 	{}
