@@ -1,24 +1,8 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # dynprio-setup turns subscribers and a network into groups, in both directions.
-# shellcheck source=selftests/lib/setting-up.sh
-. "$(dirname "$0")/../lib/setting-up.sh"
-
-HEADER="Circuit Name,Parent Node,IPv4,Download Max Mbps,Upload Max Mbps"
-rows() { printf '%s\n' "$HEADER" "$@" >"$TMP/plans.csv"; }
-# shellcheck disable=SC2120 # more lines are optional
-apply() { apply_to wan "$upload" "$download" "subscribers = plans.csv" "network = net.json" "$@"; }
-
-# groups DEV: NAME<PARENT=CEIL for each, by name.
-groups() {
-	tc class show dev "$1" | awk '/ name / {
-		for (i = 4; i < NF; i++) word[$3, $i] = $(i + 1)
-		ids[$3]
-	} END {
-		for (id in ids)
-			print word[id, "name"] "<" word[word[id, "parent"], "name"] "=" word[id, "ceil"]
-	}' | sort | xargs
-}
+# shellcheck source=selftests/lib/subscribing.sh
+. "$(dirname "$0")/../lib/subscribing.sh"
 
 # changes COMMAND...: how many classes the kernel reports as changed meanwhile.
 changes() {
@@ -56,10 +40,8 @@ must apply
 after="a<south=2Mbit c<north=4Mbit mine<=1Mbit north<=10Mbit south<=12Mbit"
 is "subscribers move, come, go and swap addresses; tc's group stays" "$(groups wan)" "$after"
 
-rows a,east,10.1.0.1,25,2 c,north,10.1.0.1,fast,4
-is "a file with faults is refused, with each of them" "$(apply 2>&1 | grep -c 'plans.csv:[23]: ')" 3
 rows a,north,10.7.0.1,25,2
-is "so is an address of tc's group" "$(verdict 10.7.0.1 apply)" refuses
+is "an address of tc's group is refused" "$(verdict 10.7.0.1 apply)" refuses
 is "and nothing has changed" "$(groups wan)" "$after"
 
 rows a,north,10.1.0.1,25,2

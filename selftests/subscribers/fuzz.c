@@ -2,8 +2,8 @@
 /*
  * fuzz-subscribers ROUNDS SEED CSV JSON SCRATCH
  *
- * Reads damaged copies of the two files. Whatever is accepted must be a set of plans that the
- * module would take. It prints how many were.
+ * Reads damaged copies of the two files. With faults or without, what `apply` would send must be
+ * a set of plans that the module would take. It prints how many had no fault.
  */
 #include <err.h>
 #include <stdio.h>
@@ -17,6 +17,7 @@ static const char *const tokens[] = {
 	"\"", ",", ";", "\n", "\r", "\t", "#", "{", "}", "[", ":", "\\", "/", "/129", "-1", "1e999",
 	"0", "0,5", "NaN", "null", "\xff\xfe", "\xfe\xff", "\xef\xbb\xbf", "\xc3", "\x81", "\033",
 	"\"children\":{\"north\":{}},", "\\u0000", "99999999999999999999999999999999999",
+	"'", "/*", "*/", "//", "\"virtual\":true,", "\"id\":\"north\",", "\"north\":[{}],", "1.2E+15",
 };
 
 /* Inserts a token or a piece of the text, deletes a piece, or replaces a byte. */
@@ -64,12 +65,16 @@ static bool is_sound(const struct roster *roster, int index)
 	const struct roster_group *group = &roster->group[index];
 	int way;
 
+	/* Such a subscriber is left out. */
+	if (group->faulty && !group->is_node && !group->prefixes)
+		return roster->faults;
 	for (way = 0; way < SUBSCRIBER_WAYS; way++)
 		if (group->ceil[way] ? group->rate[way] > group->ceil[way] : !group->is_node)
 			return false;
 	return group->parent < index && group->depth <= DYNPRIO_MAX_DEPTH &&
+	       group->prefixes <= DYNPRIO_MAX_PREFIXES &&
 	       (group->parent < 0 || roster->group[group->parent].is_node) &&
-	       roster_find(roster, group->key, group->is_node) == index;
+	       roster_find(roster, group->key, group->is_node ? NODE_KEY : CIRCUIT_KEY) == index;
 }
 
 int main(int argc, char **argv)
@@ -86,9 +91,11 @@ int main(int argc, char **argv)
 		write_damaged(path[round % 2], argv[5]);
 		path[round % 2] = argv[5];
 		accepted += roster_read(&roster, path[0], path[1]);
-		for (i = 0; !roster.faults && i < roster.count; i++)
+		for (i = 0; i < roster.count; i++)
 			if (!is_sound(&roster, i))
-				errx(EXIT_FAILURE, "%s was accepted, but is unsound", argv[5]);
+				errx(EXIT_FAILURE, "%s gives an unsound plan", argv[5]);
+		if (!roster.faults && (roster.lacks_nodes || roster.lacks_rows))
+			errx(EXIT_FAILURE, "part of %s is lost without a fault", argv[5]);
 		roster_free(&roster);
 	}
 	printf("%u\n", accepted);

@@ -280,9 +280,10 @@ static bool read_roster(const char *path, struct conf *conf)
 {
 	char *subscribers = named_path(path, &conf->value[KEY_SUBSCRIBERS]);
 	char *network = named_path(path, &conf->value[KEY_NETWORK]);
-	bool sound = roster_read(&conf->roster, subscribers, network);
 	enum direction way;
+	bool sound = true;
 
+	roster_read(&conf->roster, subscribers, network);
 	for (way = 0; way < DIRECTIONS && (subscribers || network); way++)
 		if (conf->setting[way].line && !conf->setting[way].cfg.flows)
 			sound = fault(&(struct place){ path, conf->setting[way].line },

@@ -54,7 +54,10 @@ struct conf {
 	char *text;		/* holds the words */
 };
 
-/* Reports every fault on standard error, as FILE:LINE: CAUSE. Call conf_free() in any case. */
+/*
+ * Reports every fault on standard error, as FILE:LINE: CAUSE. Call conf_free() in any case.
+ * Those in the files that it names are no failure, and are counted in conf->roster.faults.
+ */
 bool conf_read(const char *path, struct conf *conf, bool with_roster);
 
 static inline bool conf_follows(const struct conf *conf)

@@ -11,6 +11,7 @@
 #include "common/units.h"
 #include "follow/follow.h"
 #include "link.h"
+#include "subscribers/sync.h"
 #include "version.h"
 
 #define CONF_DIR	"/etc/dynprio"
@@ -25,7 +26,9 @@ static const char usage[] =
 	"FILE is " CONF_DIR "/DEV.conf unless given. See dynprio-setup(8).\n"
 	"\"--ifb NAME\", before DEV, names the download's ifb, which is otherwise ifb-DEV.\n"
 	"There, follow also takes \"--trace\", which prints each step, and \"--if-asked\",\n"
-	"which makes it succeed at once if the file follows nothing.\n";
+	"which makes it succeed at once if the file follows nothing.\n"
+	"apply takes \"--force\", which applies subscribers' files that look cut short, and\n"
+	"\"--lenient\", which makes it succeed if DEV is shaped though those files have faults.\n";
 
 /* Standard output is for scripts, and has one line for each direction. */
 static bool print(const struct link *link, const struct conf *conf)
@@ -89,7 +92,7 @@ static const char *const command_names[COMMANDS] = { "check", "plans", "apply", 
 struct arguments {
 	enum command command;
 	const char *ifb, *dev, *path;
-	bool if_asked, trace;
+	bool if_asked, trace, force, lenient;
 };
 
 /* Returns false if they make no sense. */
@@ -105,6 +108,10 @@ static bool read_arguments(char **argv, struct arguments *args)
 			args->if_asked = true;
 		else if (!strcmp(*argv, "--trace") && args->command == FOLLOW)
 			args->trace = true;
+		else if (!strcmp(*argv, "--force") && args->command == APPLY)
+			args->force = true;
+		else if (!strcmp(*argv, "--lenient") && args->command == APPLY)
+			args->lenient = true;
 		else
 			break;
 	}
@@ -113,17 +120,29 @@ static bool read_arguments(char **argv, struct arguments *args)
 	return args->dev && !*argv;
 }
 
-static bool act(const struct arguments *args, const struct link *link, const struct conf *conf)
+/* A fault in the subscribers' files must not leave the link, or the other rows, unshaped. */
+static bool apply(const struct arguments *args, const struct link *link, struct conf *conf)
+{
+	conf->roster.force = args->force;
+	if (!link_apply(link, conf))
+		return false;
+	if (conf->roster.faults)
+		warnx("%s is shaped, with all that could be read; a faulty row keeps its running plan, or is left out",
+		      link->dev);
+	return args->lenient || (!conf->roster.faults && !files_looked_cut_short());
+}
+
+static bool act(const struct arguments *args, const struct link *link, struct conf *conf)
 {
 	if (args->command != FOLLOW)
 		conf_warn(args->path, conf);
 	switch (args->command) {
 	case CHECK:
-		return print(link, conf);
+		return !conf->roster.faults && print(link, conf);
 	case PLANS:
-		return print_plans(link, conf);
+		return !conf->roster.faults && print_plans(link, conf);
 	case APPLY:
-		return link_apply(link, conf);
+		return apply(args, link, conf);
 	default:
 		if (conf_follows(conf))
 			return follow(link, args->path, conf, args->trace);

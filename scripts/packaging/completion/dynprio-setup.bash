@@ -13,6 +13,7 @@ _dynprio_setup() {
 	[ "$3" != --ifb ] || place=0
 	case $place/${COMP_WORDS[1]} in
 	1/*) words="check apply follow plans remove --help --version" ;;
+	2/apply) words="--ifb --force --lenient ${devices[*]##*/}" ;;
 	2/follow) words="--ifb --if-asked --trace ${devices[*]##*/}" ;;
 	2/*) words="--ifb ${devices[*]##*/}" ;;
 	3/check | 3/apply | 3/follow | 3/plans) compopt -o default ;;

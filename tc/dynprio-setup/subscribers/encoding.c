@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <errno.h>
+#include <fcntl.h>
 #include <iconv.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,7 +11,7 @@
 
 #define MAX_BYTES	(64 << 20)
 
-/* Returns NULL if the bytes are not in that encoding. */
+/* Returns NULL if the bytes are not in that encoding, or there is no memory. */
 static char *convert(const char *encoding, char *bytes, size_t *size)
 {
 	size_t left = *size, room = 3 * *size;
@@ -19,9 +20,9 @@ static char *convert(const char *encoding, char *bytes, size_t *size)
 
 	if (converter == (iconv_t)-1)
 		return NULL;
-	text = must_allocate(malloc(room + 1));
+	text = malloc(room + 1);
 	to = text;
-	if (iconv(converter, &bytes, &left, &to, &room) == (size_t)-1) {
+	if (!text || iconv(converter, &bytes, &left, &to, &room) == (size_t)-1) {
 		free(text);
 		text = NULL;
 	} else {
@@ -42,8 +43,8 @@ static char *decode(char *bytes, size_t *size)
 	return convert("UTF-8", bytes, size) ?: convert("CP1252", bytes, size);
 }
 
-/* Byte-order marks go, as files that were joined have several. A no-break space is a space. */
-static void tidy(char *text)
+/* Byte-order marks go wherever they are, as files that were joined have several. */
+void tidy_text(char *text)
 {
 	const char *from = text;
 
@@ -63,9 +64,20 @@ static void tidy(char *text)
 	*text = '\0';
 }
 
+char *trimmed_copy(const char *text, size_t len)
+{
+	for (; len && strchr(" \t\n", *text); len--)
+		text++;
+	while (len && strchr(" \t\n", text[len - 1]))
+		len--;
+	return must_allocate(strndup(text, len));
+}
+
 static char *load(const char *path, size_t *size, const char **error)
 {
-	FILE *file = fopen(path, "re");
+	/* Without O_NONBLOCK, opening a pipe would wait for ever, and the link with it. */
+	int fd = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+	FILE *file = fd < 0 ? NULL : must_allocate(fdopen(fd, "r"));
 	char *bytes = NULL;
 	struct stat st;
 
@@ -77,8 +89,10 @@ static char *load(const char *path, size_t *size, const char **error)
 		*error = "it is longer than 64 MiB";
 	} else {
 		*size = st.st_size;
-		bytes = must_allocate(malloc(*size + 1));
-		if (fread(bytes, 1, *size + 1, file) != *size) {
+		bytes = malloc(*size + 1);
+		if (!bytes) {
+			*error = NO_MEMORY_TO_READ;
+		} else if (fread(bytes, 1, *size + 1, file) != *size) {
 			*error = ferror(file) ? strerror(errno) : "it changed while it was read";
 			free(bytes);
 			bytes = NULL;
@@ -96,8 +110,10 @@ char *load_utf8(const char *path, const char **error)
 
 	if (!bytes)
 		return NULL;
+	errno = 0;
 	text = decode(bytes, &size);
-	*error = size >= 2 && !memcmp(bytes, "PK", 2) ? "it is a workbook: save it as CSV" :
+	*error = errno == ENOMEM ? NO_MEMORY_TO_READ :
+		 size >= 2 && !memcmp(bytes, "PK", 2) ? "it is a workbook: save it as CSV" :
 		 "it is not text in UTF-8, UTF-16 or Windows-1252";
 	free(bytes);
 	if (text && strlen(text) != size) {
@@ -105,6 +121,6 @@ char *load_utf8(const char *path, const char **error)
 		return NULL;
 	}
 	if (text)
-		tidy(text);
+		tidy_text(text);
 	return text;
 }

@@ -1,8 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /* LibreQoS's network.json: objects by node name, each with two bandwidths and perhaps children. */
+#include <errno.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <strings.h>
 
 #include "common/printable.h"
+#include "encoding.h"
+#include "keys.h"
 #include "library.h"
 #include "roster.h"
 
@@ -10,7 +15,7 @@
 #include <json-c/json.h>
 
 /* Each level is two objects deep. Far more than fit are parsed, for the better message. */
-#define MAX_JSON_DEPTH	128
+#define MAX_JSON_DEPTH	(8 * DYNPRIO_MAX_DEPTH)
 
 static struct {
 	LIBRARY_MEMBER(json_tokener_new_ex);
@@ -22,19 +27,22 @@ static struct {
 	LIBRARY_MEMBER(json_object_put);
 	LIBRARY_MEMBER(json_object_is_type);
 	LIBRARY_MEMBER(json_object_get_double);
-	LIBRARY_MEMBER(json_object_object_get_ex);
+	LIBRARY_MEMBER(json_object_get_boolean);
+	LIBRARY_MEMBER(json_object_get_string);
+	LIBRARY_MEMBER(json_object_array_length);
+	LIBRARY_MEMBER(json_object_array_get_idx);
 	LIBRARY_MEMBER(json_object_get_object);
 } lib;
 
-static const char *const bandwidth_keys[SUBSCRIBER_WAYS] = {
-	"downloadBandwidthMbps", "uploadBandwidthMbps",
-};
+#define for_each_member(entry, object) \
+	for (entry = lib.json_object_get_object(object)->head; entry; entry = entry->next)
 
-/* json-c keeps no positions, but nodes come in the file's order, so a search finds each. */
-struct reader {
-	struct roster *roster;
-	const char *at;
-	unsigned int line;
+/* The members of a node that count. The bandwidths are in the order of enum subscriber_way. */
+enum member { DOWNLOAD, UPLOAD, CHILDREN, ID, NAME, ATTACHMENT, VIRTUAL, TYPE, MEMBERS };
+
+static const char *const member_keys[MEMBERS] = {
+	"downloadBandwidthMbps", "uploadBandwidthMbps", "children", "id", "name",
+	"active_attachment_name", "virtual", "type",
 };
 
 static bool load_library(void)
@@ -52,48 +60,149 @@ static bool load_library(void)
 		 LIBRARY_LOAD(handle, json_object_put) &&
 		 LIBRARY_LOAD(handle, json_object_is_type) &&
 		 LIBRARY_LOAD(handle, json_object_get_double) &&
-		 LIBRARY_LOAD(handle, json_object_object_get_ex) &&
+		 LIBRARY_LOAD(handle, json_object_get_boolean) &&
+		 LIBRARY_LOAD(handle, json_object_get_string) &&
+		 LIBRARY_LOAD(handle, json_object_array_length) &&
+		 LIBRARY_LOAD(handle, json_object_array_get_idx) &&
 		 LIBRARY_LOAD(handle, json_object_get_object);
 	return loaded;
 }
 
-static void move_to(struct reader *reader, const char *to)
+static struct json_object *value_of(const struct lh_entry *entry)
 {
-	for (; reader->at < to; reader->at++)
-		reader->line += *reader->at == '\n';
+	return (struct json_object *)entry->v;
 }
 
-/* A name with an escape in it is not found, and gets the line of the node before it. */
-static void find_key(struct reader *reader, const char *name)
+/* MEMBERS if it is none of them. */
+static enum member member_of(const struct lh_entry *entry)
 {
-	size_t len = strlen(name);
-	const char *at;
+	const char *key = untag_key(entry->k, NULL);
+	enum member member = 0;
 
-	for (at = reader->at; len && (at = strstr(at + 1, name));) {
-		const char *after = at + len + 1;
+	while (member < MEMBERS && strcmp(key, member_keys[member]))
+		member++;
+	return member;
+}
 
-		if (at[-1] == '"' && at[len] == '"' && after[strspn(after, " \t\n")] == ':') {
-			move_to(reader, at);
-			return;
+/* As a row's field would have it, for the caller to free. An escape may hide a no-break space. */
+static char *tidy_name(const char *name)
+{
+	char *copy = must_allocate(strdup(name)), *trimmed;
+
+	tidy_text(copy);
+	trimmed = trimmed_copy(copy, strlen(copy));
+	free(copy);
+	return trimmed;
+}
+
+/* Whether there is a bandwidth anywhere inside @value. */
+static bool hides_a_node(struct json_object *value)
+{
+	const struct lh_entry *entry;
+	size_t i;
+
+	if (lib.json_object_is_type(value, json_type_array))
+		for (i = 0; i < lib.json_object_array_length(value); i++)
+			if (hides_a_node(lib.json_object_array_get_idx(value, i)))
+				return true;
+	if (lib.json_object_is_type(value, json_type_object))
+		for_each_member(entry, value)
+			if (member_of(entry) <= UPLOAD || hides_a_node(value_of(entry)))
+				return true;
+	return false;
+}
+
+/* Sets each of @member that @node has. */
+static void read_members(struct roster *roster, int index, struct json_object *node,
+			 struct json_object *member[MEMBERS])
+{
+	struct roster_group *group = &roster->group[index];
+	const struct lh_entry *entry;
+
+	for_each_member(entry, node) {
+		enum member which = member_of(entry);
+		unsigned int line;
+		const char *key = untag_key(entry->k, &line);
+
+		if (which == MEMBERS) {
+			if (hides_a_node(value_of(entry)))
+				roster_warn(roster, line, "the nodes in \"%.60s\" are left out, as only \"children\" holds nodes",
+					    printable(key).s);
+			continue;
 		}
+		if (member[which] && which <= CHILDREN) {
+			roster_fault(roster, line, "\"%.60s\" has \"%s\" twice",
+				     printable(group->name).s, key);
+			group->faulty = true;
+			roster->lacks_nodes |= which == CHILDREN;
+		}
+		member[which] = value_of(entry);
 	}
 }
 
-static void read_bandwidths(struct reader *reader, struct json_object *node, int index)
+/* Returns false if @value is no rate. Nothing, 0 and less all give 0, as in LibreQoS. */
+static bool read_bandwidth(struct json_object *value, u64 *rate)
 {
-	struct roster_group *group = &reader->roster->group[index];
-	struct json_object *value;
+	double mbit = lib.json_object_get_double(value);
+
+	/* json-c reads a number in quotes too, and gives 0 for any other text. */
+	if (lib.json_object_is_type(value, json_type_string))
+		return mbit > 0 && roster_rate(mbit, rate);
+	if (value && !lib.json_object_is_type(value, json_type_int) &&
+	    !lib.json_object_is_type(value, json_type_double))
+		return false;
+	return roster_rate(mbit < 0 ? 0 : mbit, rate);
+}
+
+static void read_ceilings(struct roster *roster, int index, struct json_object *member[MEMBERS])
+{
+	struct roster_group *group = &roster->group[index];
 	int way;
 
-	for (way = 0; way < SUBSCRIBER_WAYS; way++)
-		if (!lib.json_object_object_get_ex(node, bandwidth_keys[way], &value) ||
-		    !(lib.json_object_is_type(value, json_type_int) ||
-		      lib.json_object_is_type(value, json_type_double)) ||
-		    !roster_rate(lib.json_object_get_double(value), &group->ceil[way]) ||
-		    !group->ceil[way])
-			roster_fault(reader->roster, reader->line,
+	if (lib.json_object_get_boolean(member[VIRTUAL]) ||
+	    (lib.json_object_is_type(member[TYPE], json_type_string) &&
+	     !strcasecmp(lib.json_object_get_string(member[TYPE]), "virtual")))
+		return;
+
+	for (way = 0; way < SUBSCRIBER_WAYS; way++) {
+		u64 rate;
+
+		if (!read_bandwidth(member[way], &rate)) {
+			roster_fault(roster, group->line,
 				     "\"%.60s\" needs \"%s\", a number from 0.008 to 400000",
-				     printable(group->key).s, bandwidth_keys[way]);
+				     printable(group->name).s, member_keys[way]);
+			group->faulty = true;
+			continue;
+		}
+		/* The key may be misspelt. */
+		if (!member[way])
+			roster_warn(roster, group->line, "\"%.60s\" has no \"%s\", and gets its parent's",
+				    printable(group->name).s, member_keys[way]);
+		if (!rate && group->parent >= 0)
+			rate = roster->group[group->parent].ceil[way];
+		group->ceil[way] = rate;
+	}
+}
+
+static void read_other_names(struct roster *roster, int index, struct json_object *member[MEMBERS])
+{
+	enum member which;
+
+	for (which = ID; which <= ATTACHMENT; which++) {
+		char *name;
+
+		if (!lib.json_object_is_type(member[which], json_type_string) &&
+		    !lib.json_object_is_type(member[which], json_type_int))
+			continue;
+		name = tidy_name(lib.json_object_get_string(member[which]));
+		if (which != ID)
+			roster_call(roster, index, name, NODE_ALIAS);
+		else if (*name && !roster_call(roster, index, name, NODE_ID))
+			roster_warn(roster, roster->group[index].line,
+				    "an earlier node has the ID \"%.60s\" too, so no row can use it",
+				    printable(name).s);
+		free(name);
+	}
 }
 
 static bool is_inside(const struct roster *roster, int index, int ancestor)
@@ -103,80 +212,146 @@ static bool is_inside(const struct roster *roster, int index, int ancestor)
 	return index == ancestor;
 }
 
-static void read_nodes(struct reader *reader, struct json_object *nodes, int parent);
-
-static void read_node(struct reader *reader, const char *name, struct json_object *node, int parent)
+/*
+ * Returns its index, or -1 if there are too many. The second node of a name is kept for the sake
+ * of those inside it, under a key that no name can be, as it starts with a space.
+ */
+static int add_node(struct roster *roster, const char *name, unsigned int line, int parent)
 {
-	struct roster *roster = reader->roster;
-	int earlier = roster_find(roster, name, true), index;
-	struct printable text = printable(name);
-	struct json_object *children;
+	int earlier = roster_find(roster, name, NODE_KEY), index;
+	char spare_key[16];
 
-	find_key(reader, name);
-	if (earlier >= 0 && is_inside(roster, parent, earlier)) {
-		roster_fault(roster, reader->line, "a loop: \"%.60s\" is inside itself", text.s);
-		return;
-	}
 	if (earlier >= 0) {
-		roster_fault(roster, reader->line, "\"%.60s\" is already a node, on line %u", text.s,
-			     roster->group[earlier].line);
-		return;
+		if (is_inside(roster, parent, earlier))
+			roster_fault(roster, line, "a loop: \"%.60s\" is inside itself", printable(name).s);
+		else
+			roster_fault(roster, line, "\"%.60s\" is already a node, on line %u",
+				     printable(name).s, roster->group[earlier].line);
+		roster->group[earlier].faulty = true;
 	}
-	index = roster_add(roster, name, name, true, parent);
+	snprintf(spare_key, sizeof(spare_key), " %u", roster->count);
+	index = roster_add(roster, earlier < 0 ? name : spare_key, name, true, parent);
 	if (index < 0) {
-		roster_fault(roster, reader->line, "more than %d nodes", ROSTER_MAX_GROUPS);
-		return;
+		roster_fault(roster, line, "more than %d nodes", ROSTER_MAX_GROUPS);
+		roster->lacks_nodes = true;
+		return index;
 	}
-	roster->group[index].line = reader->line;
-	if (roster->group[index].depth == DYNPRIO_MAX_DEPTH + 1)
-		roster_fault(roster, reader->line, "\"%.60s\" is nested more than %d deep", text.s,
+	roster->group[index].line = line;
+	if (roster->group[index].parent != parent)
+		roster_fault(roster, line, "\"%.60s\" is nested more than %d deep", printable(name).s,
 			     DYNPRIO_MAX_DEPTH);
-	read_bandwidths(reader, node, index);
-	if (lib.json_object_object_get_ex(node, "children", &children) && children)
-		read_nodes(reader, children, index);
+	return index;
 }
 
-static void read_nodes(struct reader *reader, struct json_object *nodes, int parent)
+static bool read_nodes(struct roster *roster, struct json_object *nodes, int parent);
+
+/* Returns false if there is no room for more. */
+static bool read_node(struct roster *roster, const struct lh_entry *entry, int parent)
+{
+	struct json_object *member[MEMBERS] = {};
+	unsigned int line;
+	char *name = tidy_name(untag_key(entry->k, &line));
+	int index = add_node(roster, name, line, parent);
+
+	free(name);
+	if (index < 0)
+		return false;
+	read_members(roster, index, value_of(entry), member);
+	read_ceilings(roster, index, member);
+	read_other_names(roster, index, member);
+	return !member[CHILDREN] || read_nodes(roster, member[CHILDREN], index);
+}
+
+/* Text among the nodes is a comment, and so is an array of it. */
+static void name_what_is_no_node(struct roster *roster, const struct lh_entry *entry)
+{
+	struct json_object *value = value_of(entry);
+	unsigned int line;
+	const char *key = untag_key(entry->k, &line);
+	size_t i;
+
+	if (!lib.json_object_is_type(value, json_type_array)) {
+		if (!lib.json_object_is_type(value, json_type_string))
+			roster_warn(roster, line, "\"%.60s\" is left out, as a node is an object",
+				    printable(key).s);
+		return;
+	}
+	for (i = 0; i < lib.json_object_array_length(value); i++) {
+		struct json_object *element = lib.json_object_array_get_idx(value, i);
+
+		if (lib.json_object_is_type(element, json_type_object) || hides_a_node(element)) {
+			roster_fault(roster, line, "\"%.60s\" is an array, but nodes go in an object, by their names",
+				     printable(key).s);
+			roster->lacks_nodes = true;
+			return;
+		}
+	}
+}
+
+static bool read_nodes(struct roster *roster, struct json_object *nodes, int parent)
 {
 	const struct lh_entry *entry;
 
 	if (!lib.json_object_is_type(nodes, json_type_object)) {
-		roster_fault(reader->roster, reader->line, "%s must be an object of nodes, by their names",
+		roster_fault(roster, parent < 0 ? 1 : roster->group[parent].line,
+			     "%s must be an object of nodes, by their names",
 			     parent < 0 ? "the file" : "\"children\"");
-		return;
+		roster->lacks_nodes = true;
+		return true;
 	}
-	/* Other keys, such as a comment, hold no object. */
-	for (entry = lib.json_object_get_object(nodes)->head; entry; entry = entry->next)
-		if (reader->roster->count < ROSTER_MAX_GROUPS || !reader->roster->faults)
-			if (lib.json_object_is_type(entry->v, json_type_object))
-				read_node(reader, entry->k, (struct json_object *)entry->v, parent);
+	for_each_member(entry, nodes) {
+		if (!lib.json_object_is_type(value_of(entry), json_type_object))
+			name_what_is_no_node(roster, entry);
+		else if (!read_node(roster, entry, parent))
+			return false;
+	}
+	return true;
+}
+
+/* Returns whether @text could be parsed. */
+static bool parse(struct roster *roster, const char *text)
+{
+	struct json_tokener *tokener = must_allocate(lib.json_tokener_new_ex(MAX_JSON_DEPTH));
+	enum json_tokener_error error;
+	struct json_object *nodes;
+	unsigned int line = 1;
+	bool starved, parsed;
+	const char *end;
+
+	/* Before version 0.17, json-c has no error for a lack of memory. */
+	errno = 0;
+	nodes = lib.json_tokener_parse_ex(tokener, text, strlen(text) + 1);
+	starved = errno == ENOMEM;
+	error = lib.json_tokener_get_error(tokener);
+	end = text + min_t(size_t, lib.json_tokener_get_parse_end(tokener), strlen(text));
+	lib.json_tokener_free(tokener);
+
+	parsed = !starved && error == json_tokener_success && !end[strspn(end, " \t\n")];
+	for (; text < end; text++)
+		line += *text == '\n';
+	if (parsed)
+		read_nodes(roster, nodes, -1);
+	else if (starved)
+		roster_fault(roster, 0, NO_MEMORY_TO_READ);
+	else if (error == json_tokener_error_depth)
+		roster_fault(roster, line, "it is nested more than %d deep", DYNPRIO_MAX_DEPTH);
+	else
+		roster_fault(roster, line, "not JSON: %s",
+			     error ? lib.json_tokener_error_desc(error) : "there is more after its end");
+	lib.json_object_put(nodes);
+	return parsed;
 }
 
 void read_network(struct roster *roster, const char *text)
 {
-	struct reader reader = { roster, text, 1 };
-	enum json_tokener_error error;
-	struct json_tokener *tokener;
-	struct json_object *nodes;
-	const char *end;
+	const char *error = "reading it needs the library json-c (Debian: libjson-c5)";
+	char *tagged = load_library() ? tag_keys(text, &error) : NULL;
 
-	if (!load_library()) {
-		roster_fault(roster, 0, "reading it needs the library json-c (Debian: libjson-c5)");
-		return;
-	}
-	tokener = must_allocate(lib.json_tokener_new_ex(MAX_JSON_DEPTH));
-	nodes = lib.json_tokener_parse_ex(tokener, text, strlen(text) + 1);
-	error = lib.json_tokener_get_error(tokener);
-	end = text + min_t(size_t, lib.json_tokener_get_parse_end(tokener), strlen(text));
-	if (error == json_tokener_success && !end[strspn(end, " \t\n")]) {
-		read_nodes(&reader, nodes, -1);
-	} else {
-		move_to(&reader, end);
-		roster_fault(roster, reader.line, "not JSON: %s",
-			     error ? lib.json_tokener_error_desc(error) : "there is more after its end");
-	}
-	lib.json_object_put(nodes);
-	lib.json_tokener_free(tokener);
+	if (!tagged)
+		roster_fault(roster, 0, "%s", error);
+	if (!tagged || !parse(roster, tagged))
+		roster->lacks_nodes = true;
+	free(tagged);
 }
 
 #else
@@ -184,6 +359,7 @@ void read_network(struct roster *roster, const char *text)
 void read_network(struct roster *roster, const char *text)
 {
 	roster_fault(roster, 0, "this program was built without json-c (Debian: libjson-c-dev)");
+	roster->lacks_nodes = true;
 }
 
 #endif

@@ -9,14 +9,15 @@
 #include "encoding.h"
 #include "roster.h"
 
-/* A file of another kind would have one on every line. */
-#define MAX_FAULTS	1000
+/* Of faults, and of warnings. A file of another kind would have one on every line. */
+#define MAX_MESSAGES	1000
 
 /* An element of either tree. */
 struct mention {
-	const char *key;
-	bool is_node;
+	const char *name;
+	enum roster_name kind;
 	struct tc_dynprio_prefix prefix;
+	bool has_rival;		/* a later subscriber lists the prefix too */
 	int index;
 	unsigned int line;
 };
@@ -28,27 +29,47 @@ void *must_allocate(void *memory)
 	return memory;
 }
 
+__attribute__((format(printf, 4, 0)))
+static void report(struct roster *roster, bool is_fault, unsigned int line, const char *format,
+		   va_list args)
+{
+	unsigned int count = is_fault ? ++roster->faults : ++roster->warnings;
+
+	if (count == MAX_MESSAGES + 1)
+		fprintf(stderr, "%s: further %s are not shown\n", roster->path,
+			is_fault ? "faults" : "warnings");
+	if (count > MAX_MESSAGES)
+		return;
+	fprintf(stderr, line ? "%s:%u: " : "%s: ", roster->path, line);
+	if (!is_fault)
+		fputs("warning: ", stderr);
+	vfprintf(stderr, format, args);
+	fputc('\n', stderr);
+}
+
 void roster_fault(struct roster *roster, unsigned int line, const char *format, ...)
 {
 	va_list args;
 
-	if (++roster->faults > MAX_FAULTS) {
-		if (roster->faults == MAX_FAULTS + 1)
-			fprintf(stderr, "%s: further faults are not shown\n", roster->path);
-		return;
-	}
-	fprintf(stderr, line ? "%s:%u: " : "%s: ", roster->path, line);
 	va_start(args, format);
-	vfprintf(stderr, format, args);
+	report(roster, true, line, format, args);
 	va_end(args);
-	fputc('\n', stderr);
 }
 
-static int by_key(const void *a, const void *b)
+void roster_warn(struct roster *roster, unsigned int line, const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	report(roster, false, line, format, args);
+	va_end(args);
+}
+
+static int by_name(const void *a, const void *b)
 {
 	const struct mention *x = a, *y = b;
 
-	return x->is_node - y->is_node ?: strcmp(x->key, y->key);
+	return (int)x->kind - (int)y->kind ?: strcmp(x->name, y->name);
 }
 
 static int by_address(const void *a, const void *b)
@@ -58,22 +79,55 @@ static int by_address(const void *a, const void *b)
 	return memcmp(&x->prefix, &y->prefix, sizeof(x->prefix));
 }
 
+/* The tree gets a copy of @mention, with its name behind it. */
 static void remember(void **tree, struct mention mention,
 		     int (*compare)(const void *, const void *))
 {
-	struct mention *copy = must_allocate(malloc(sizeof(*copy)));
+	const char *name = mention.name ?: "";
+	struct mention *copy = must_allocate(malloc(sizeof(*copy) + strlen(name) + 1));
 
 	*copy = mention;
+	copy->name = strcpy((char *)(copy + 1), name);
 	must_allocate(tsearch(copy, tree, compare));
 }
 
-/* Returns its index, or -1. */
-int roster_find(const struct roster *roster, const char *key, bool is_node)
+static struct mention *find_name(const struct roster *roster, const char *name,
+				 enum roster_name kind)
 {
-	struct mention **found = tfind(&(struct mention){ .key = key, .is_node = is_node },
-				       &roster->by_key, by_key);
+	struct mention **found = tfind(&(struct mention){ .name = name, .kind = kind },
+				       &roster->by_key, by_name);
 
-	return found ? (*found)->index : -1;
+	return found ? *found : NULL;
+}
+
+static struct mention *find_address(const struct roster *roster,
+				    const struct tc_dynprio_prefix *prefix)
+{
+	struct mention **found = tfind(&(struct mention){ .prefix = *prefix }, &roster->by_address,
+				       by_address);
+
+	return found ? *found : NULL;
+}
+
+/* Returns its index, or -1. */
+int roster_find(const struct roster *roster, const char *name, enum roster_name kind)
+{
+	const struct mention *found = find_name(roster, name, kind);
+
+	return found ? found->index : -1;
+}
+
+/* Gives a group a name. Returns false if another has it too: then it finds neither. */
+bool roster_call(struct roster *roster, int index, const char *name, enum roster_name kind)
+{
+	struct mention *found = find_name(roster, name, kind);
+
+	if (!found)
+		remember(&roster->by_key,
+			 (struct mention){ .name = name, .kind = kind, .index = index }, by_name);
+	else if (found->index != index)
+		found->index = -1;
+	return !found || found->index == index;
 }
 
 /* The room of an array doubles whenever its count is a power of two. */
@@ -83,7 +137,10 @@ static void *make_room(void *array, u32 count, size_t size)
 				     must_allocate(reallocarray(array, 2 * count ?: 1, size));
 }
 
-/* Returns its index, or -1 if there are too many. A long @name is cut, between two characters. */
+/*
+ * Returns its index, or -1 if there are too many. A long @name is cut, between two characters.
+ * If @parent is at the greatest depth, the group goes beside it.
+ */
 int roster_add(struct roster *roster, const char *key, const char *name, bool is_node, int parent)
 {
 	size_t len = strnlen(name, DYNPRIO_NAME_SIZE - 1);
@@ -91,6 +148,8 @@ int roster_add(struct roster *roster, const char *key, const char *name, bool is
 
 	if (roster->count == ROSTER_MAX_GROUPS)
 		return -1;
+	if (parent >= 0 && roster->group[parent].depth == DYNPRIO_MAX_DEPTH)
+		parent = roster->group[parent].parent;
 	roster->group = make_room(roster->group, roster->count, sizeof(*group));
 	group = &roster->group[roster->count];
 	*group = (struct roster_group){
@@ -100,9 +159,7 @@ int roster_add(struct roster *roster, const char *key, const char *name, bool is
 	while (len && (name[len] & 0xc0) == 0x80)
 		len--;
 	memcpy(group->name, name, len);
-	remember(&roster->by_key,
-		 (struct mention){ .key = group->key, .is_node = is_node, .index = roster->count },
-		 by_key);
+	roster_call(roster, roster->count, key, is_node ? NODE_KEY : CIRCUIT_KEY);
 	roster->nodes += is_node;
 	return roster->count++;
 }
@@ -115,12 +172,13 @@ int roster_claim(struct roster *roster, int index, const struct tc_dynprio_prefi
 		 unsigned int *line)
 {
 	struct mention mention = { .prefix = *prefix, .index = index, .line = *line };
-	struct mention **found = tfind(&mention, &roster->by_address, by_address);
+	struct mention *found = find_address(roster, prefix);
 	struct roster_group *group = &roster->group[index];
 
 	if (found) {
-		*line = (*found)->line;
-		return (*found)->index;
+		found->has_rival |= found->index != index;
+		*line = found->line;
+		return found->index;
 	}
 	remember(&roster->by_address, mention, by_address);
 	group->prefix = make_room(group->prefix, group->prefixes, sizeof(*prefix));
@@ -130,7 +188,15 @@ int roster_claim(struct roster *roster, int index, const struct tc_dynprio_prefi
 
 bool roster_has_address(const struct roster *roster, const struct tc_dynprio_prefix *prefix)
 {
-	return tfind(&(struct mention){ .prefix = *prefix }, &roster->by_address, by_address);
+	return find_address(roster, prefix);
+}
+
+/* If several subscribers list @prefix, returns the first, which has it here; or else -1. */
+int roster_first_of_rivals(const struct roster *roster, const struct tc_dynprio_prefix *prefix)
+{
+	const struct mention *found = find_address(roster, prefix);
+
+	return found && found->has_rival ? found->index : -1;
 }
 
 /* Returns false if it is no rate that a group can have. 0 is one. */
@@ -144,24 +210,30 @@ bool roster_rate(double mbit, u64 *rate)
 	return !mbit || *rate >= DYNPRIO_MIN_RATE;
 }
 
-static void read_file(struct roster *roster, const char *path,
+/* Returns whether @reader was called. */
+static bool read_file(struct roster *roster, const char *path,
 		      void (*reader)(struct roster *roster, const char *text))
 {
 	const char *error;
-	char *text = path ? load_utf8(path, &error) : NULL;
+	char *text = load_utf8(path, &error);
 
-	roster->path = path;
-	if (text)
-		reader(roster, text);
-	else if (path)
+	free(roster->path);
+	roster->path = must_allocate(strdup(path));
+	if (!text) {
 		roster_fault(roster, 0, "%s", error);
+		return false;
+	}
+	reader(roster, text);
 	free(text);
+	return true;
 }
 
 bool roster_read(struct roster *roster, const char *subscribers_path, const char *network_path)
 {
-	read_file(roster, network_path, read_network);
-	read_file(roster, subscribers_path, read_subscribers);
+	if (network_path && !read_file(roster, network_path, read_network))
+		roster->lacks_nodes = true;
+	if (subscribers_path && !read_file(roster, subscribers_path, read_subscribers))
+		roster->lacks_rows = true;
 	return !roster->faults;
 }
 
@@ -174,5 +246,6 @@ void roster_free(struct roster *roster)
 		free(roster->group[roster->count].prefix);
 	}
 	free(roster->group);
+	free(roster->path);
 	*roster = (struct roster){};
 }

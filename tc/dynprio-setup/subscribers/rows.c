@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <stdlib.h>
 
+#include "encoding.h"
 #include "library.h"
 #include "roster.h"
 #include "rows.h"
@@ -11,16 +12,16 @@
 static struct {
 	LIBRARY_MEMBER(csv_init);
 	LIBRARY_MEMBER(csv_parse);
+	LIBRARY_MEMBER(csv_fini);
 	LIBRARY_MEMBER(csv_free);
 	LIBRARY_MEMBER(csv_set_delim);
 	LIBRARY_MEMBER(csv_set_space_func);
 } lib;
 
 struct splitter {
+	struct csv_parser parser;
 	struct csv_row row;
-	bool in_row, has_text, stopped;
-	csv_row_fn *each;
-	void *context;
+	bool has_text;
 };
 
 static bool load_library(void)
@@ -31,6 +32,7 @@ static bool load_library(void)
 	loaded = handle &&
 		 LIBRARY_LOAD(handle, csv_init) &&
 		 LIBRARY_LOAD(handle, csv_parse) &&
+		 LIBRARY_LOAD(handle, csv_fini) &&
 		 LIBRARY_LOAD(handle, csv_free) &&
 		 LIBRARY_LOAD(handle, csv_set_delim) &&
 		 LIBRARY_LOAD(handle, csv_set_space_func);
@@ -41,15 +43,11 @@ static void end_field(void *data, size_t len, void *context)
 {
 	struct splitter *splitter = context;
 	struct csv_row *row = &splitter->row;
-	const char *text = len ? data : "";
 
-	for (; len && strchr(" \t\n", *text); len--)
-		text++;
-	while (len && strchr(" \t\n", text[len - 1]))
-		len--;
-	splitter->has_text |= len;
-	if (row->count < CSV_MAX_FIELDS)
-		row->field[row->count] = must_allocate(strndup(text, len));
+	if (row->count < CSV_MAX_FIELDS) {
+		row->field[row->count] = trimmed_copy(len ? data : "", len);
+		splitter->has_text |= *row->field[row->count];
+	}
 	row->count++;
 }
 
@@ -63,11 +61,7 @@ static void end_row(int terminator, void *context)
 {
 	struct splitter *splitter = context;
 
-	if (splitter->has_text)
-		splitter->stopped = !splitter->each(&splitter->row, splitter->context);
-	free_fields(&splitter->row);
-	splitter->in_row = false;
-	splitter->has_text = false;
+	splitter->row.has_open_quote = false;
 }
 
 /* libcsv's own would take a tab that separates fields for padding. */
@@ -76,44 +70,78 @@ static int is_space(unsigned char c)
 	return c == ' ';
 }
 
-/* It is fed a line at a time, to count them, and as a comment may hold a lone quote. */
-const char *csv_rows(const char *text, char delimiter, csv_row_fn *each, void *context,
-		     unsigned int *line)
+static void feed(struct splitter *splitter, const char *text, size_t len)
 {
-	struct splitter splitter = { .each = each, .context = context };
-	struct csv_parser parser;
-	size_t len;
+	if (lib.csv_parse(&splitter->parser, text, len, end_field, end_row, splitter) != len)
+		must_allocate(NULL);
+}
 
-	*line = 0;
-	if (!load_library() || lib.csv_init(&parser, CSV_REPALL_NL))
+/*
+ * Reads the row that starts at @text, on @line, and returns what follows it. libcsv is fed a line
+ * at a time, to count them. A comment never goes on in the next line, as it may hold a lone quote.
+ */
+static const char *split_row(struct splitter *splitter, const char *text, unsigned int line,
+			     bool one_line)
+{
+	struct csv_row *row = &splitter->row;
+
+	splitter->has_text = false;
+	row->line = line;
+	row->is_comment = text[strspn(text, " ")] == '#';
+	row->has_open_quote = true;
+	do {
+		size_t len = strcspn(text, "\n");
+
+		feed(splitter, text, len);
+		feed(splitter, "\n", 1);
+		row->last_line = line++;
+		row->has_line_end = text[len];
+		text += len + row->has_line_end;
+	} while (row->has_open_quote && *text && !one_line && !row->is_comment);
+	if (row->has_open_quote)
+		lib.csv_fini(&splitter->parser, end_field, NULL, splitter);
+	return text;
+}
+
+const char *csv_rows(const char *text, char delimiter, csv_row_fn *each, void *context)
+{
+	enum csv_verdict verdict = CSV_GO_ON;
+	unsigned int line = 1, split_until = 0;
+	struct splitter splitter = {};
+	struct csv_row *row = &splitter.row;
+
+	if (!load_library() || lib.csv_init(&splitter.parser, CSV_REPALL_NL))
 		return "reading it needs the library libcsv (Debian: libcsv3)";
-	lib.csv_set_delim(&parser, delimiter);
-	lib.csv_set_space_func(&parser, is_space);
+	lib.csv_set_delim(&splitter.parser, delimiter);
+	lib.csv_set_space_func(&splitter.parser, is_space);
 
-	for (; *text && !splitter.stopped; text += len + !!text[len]) {
-		len = strcspn(text, "\n");
-		++*line;
-		if (!splitter.in_row && text[strspn(text, " ")] == '#')
-			continue;
-		if (!splitter.in_row)
-			splitter.row.line = *line;
-		splitter.in_row = true;
-		if (lib.csv_parse(&parser, text, len, end_field, end_row, &splitter) != len ||
-		    lib.csv_parse(&parser, "\n", 1, end_field, end_row, &splitter) != 1)
-			must_allocate(NULL);
+	/* Lines that were split are not joined again, which keeps the time linear. */
+	while (*text && verdict != CSV_STOP) {
+		const char *rest = split_row(&splitter, text, line, line < split_until);
+		bool joined = row->last_line > line;
+
+		if (joined && row->has_open_quote)
+			verdict = CSV_SPLIT;
+		else if (splitter.has_text || row->has_open_quote)
+			verdict = each(row, context);
+		else
+			verdict = CSV_GO_ON;
+		free_fields(row);
+		if (joined && verdict == CSV_SPLIT) {
+			split_until = row->last_line;
+		} else {
+			text = rest;
+			line = row->last_line + 1;
+		}
 	}
-	lib.csv_free(&parser);
-	free_fields(&splitter.row);
-	*line = splitter.row.line;
-	return splitter.in_row ? "a quote is opened here and never closed" : NULL;
+	lib.csv_free(&splitter.parser);
+	return NULL;
 }
 
 #else
 
-const char *csv_rows(const char *text, char delimiter, csv_row_fn *each, void *context,
-		     unsigned int *line)
+const char *csv_rows(const char *text, char delimiter, csv_row_fn *each, void *context)
 {
-	*line = 0;
 	return "this program was built without libcsv (Debian: libcsv-dev)";
 }
 
