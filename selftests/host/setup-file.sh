@@ -47,6 +47,16 @@ check "$up\n$down" >/dev/null
 is "standard output has the settings alone" "$(dynprio-setup check eth0 "$file" 2>/dev/null)" "$both"
 has "the rate and times are shown as understood" "$(check "upload = bandwidth 20Mbps edf 4 10ms")" \
 	"understood as: bandwidth 160Mbit, edf 4us 10ms"
+said=$(check "$up host 192.168.1.50 ceil 5mbit host 2001:db8::/56 weight 2")
+has "so are the hosts' rules" "$said" ", host 2001:db8::/56 weight 2, host 192.168.1.50 ceil 5Mbit"
+has "and that a private address may need nat" "$said" 'apply adds "nat"'
+for rest in "192.168.1.50 ceil 5mbit nat" "192.168.1.50 ceil 5mbit nonat" "172.32.0.0/16 ceil 5mbit" \
+	"10.0.0.0/8 ceil 5mbit\nfaces = subscribers"; do
+	is "but not for host $rest" "$(check "$up host $rest" | grep -c 'apply adds')" 0
+done
+for flag in --force --lenient; do
+	is "$flag is for apply alone" "$(dynprio-setup check $flag eth0 "$file" 2>/dev/null; echo $?)" 2
+done
 for slip in "bandwidth 20Mbps" "bandwidth 20000" "edf 4 10 25 60" "rtt 50"; do
 	has "$slip gets a warning" "$(check "$down\nupload = $slip")" "$file:2: warning: ${slip%% *} "
 done

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <strings.h>
 
+#include "prefix.h"
 #include "understood.h"
 #include "words.h"
 
@@ -38,11 +39,23 @@ void dynprio_print_times(FILE *out, const struct dynprio_config *cfg)
 	}
 }
 
+static void print_host_rules(FILE *out, const struct dynprio_config *cfg, int id, u32 count,
+			     const char *word)
+{
+	const struct tc_dynprio_host_rule *rule = dynprio_rules(cfg, id);
+
+	for (; count--; rule++)
+		fprintf(out, ", host %s %s %s", dynprio_prefix_text(rule->address, rule->prefix_len).s,
+			word, dynprio_number_text(rule->weight, dynprio_syntax[id].unit).s);
+}
+
 void dynprio_print_understood(FILE *out, const struct dynprio_config *cfg)
 {
 	fprintf(out, "bandwidth %s",
 		cfg->rate ? dynprio_number_text(cfg->rate, UNIT_RATE).s : "unlimited");
 	dynprio_print_times(out, cfg);
+	print_host_rules(out, cfg, TCA_DYNPRIO_HOST_RULES, cfg->host_rules, "weight");
+	print_host_rules(out, cfg, TCA_DYNPRIO_HOST_CEILS, cfg->host_ceils, "ceil");
 }
 
 bool dynprio_unit_slip(const char *name, const char *word, enum dynprio_unit unit,

@@ -16,11 +16,11 @@
 typedef void dynprio_warn_fn(void *context, const char *message);
 
 /*
- * Prints the rate and the times that are in force, defaults included, with no
- * newline: "bandwidth 160Mbit, edf 4us 10us, target 5ms, interval 100ms".
+ * Prints the rate, the times that are in force, defaults included, and the hosts'
+ * rules, with no newline: "bandwidth 160Mbit, edf 4us 10us, target 5ms, interval 100ms".
  */
 void dynprio_print_understood(FILE *out, const struct dynprio_config *cfg);
-/* The same without the rate: ", edf 4us 10us, ...", or nothing. */
+/* The times alone: ", edf 4us 10us, ...", or nothing. */
 void dynprio_print_times(FILE *out, const struct dynprio_config *cfg);
 
 /* Whether @word, the value of option or flag @name, is a usual slip of unit. */

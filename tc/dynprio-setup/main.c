@@ -11,6 +11,7 @@
 #include "common/units.h"
 #include "follow/follow.h"
 #include "link.h"
+#include "nat.h"
 #include "subscribers/sync.h"
 #include "version.h"
 
@@ -52,6 +53,8 @@ static bool print(const struct link *link, const struct conf *conf)
 		fputs("  understood as: ", stderr);
 		dynprio_print_understood(stderr, &setting->cfg);
 		fputc('\n', stderr);
+		if (may_need_nat(conf, way))
+			fputs("  if this router translates those hosts' addresses, apply adds \"nat\"\n", stderr);
 		if (setting->most)
 			fprintf(stderr, "  follows the line from %s to %s\n",
 				dynprio_number_text(setting->least, UNIT_RATE).s,
@@ -124,6 +127,7 @@ static bool read_arguments(char **argv, struct arguments *args)
 static bool apply(const struct arguments *args, const struct link *link, struct conf *conf)
 {
 	conf->roster.force = args->force;
+	see_behind_nat(args->path, link->dev, conf);
 	if (!link_apply(link, conf))
 		return false;
 	if (conf->roster.faults)
