@@ -28,7 +28,7 @@ draw_line() {
 # Each draw_KIND sets `keys`. What is not a stream's rate grows with the line, as people's use does.
 draw_downloads() { draw n 1 8 && keys=flows=$n; }
 draw_updater() { draw n 2 6 && draw m 3 40 && keys=flows=$n,size=${m}e5; }
-draw_film() { draw n 10 30 && keys=player,mbit=$((mbit * n))e-2; }
+draw_film() { draw n 2 5 && keys=size=$((mbit * n))e4,per_s=0.5,constant; }
 draw_pages() { draw n 10 40 && keys=page,flows=6,size=$((mbit * n))e3,per_s=0.33,constant; }
 draw_small() { draw n 10 150 && keys=size=${n}e3,per_s=1.5; }
 draw_game() { draw n 60 300 && keys=udp,per_s=60,len=$n; }

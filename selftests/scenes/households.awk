@@ -47,12 +47,20 @@ function carried_mbit(run,    i, mbit) {
 	return mbit
 }
 
+# By chance alone, a stream loses a packet in a thousand, or a few more of very many.
+function loses_more(run, name,    most) {
+	most = cake[name ".lost"] + 0
+	if (is_stream(name))
+		most = 1.25 * most + cake[name ".begun"] / 1000
+	return run[name ".lost"] + 0 > most
+}
+
 function is_worse(run, name,    own, cakes) {
 	own = figure(run, name)
 	cakes = figure(cake, name)
 	if (is_heavy(name))
 		return own < cakes * 2 / 3
-	if (run[name ".lost"] + 0 > cake[name ".lost"] + 0)
+	if (loses_more(run, name))
 		return 1
 	return own > 1.25 * cakes && (!is_stream(name) || own > cakes + 5)
 }
