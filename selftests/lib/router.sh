@@ -153,3 +153,27 @@ hold_datagrams() {
 	filter add dev eth0 egress handle 1 fw action mirred egress redirect dev hold
 	END
 }
+
+# wireguard: a tunnel from the client, as 10.9.0.1, to the server, as 10.9.0.2.
+# The router must see one flow. But veth, unlike a wire, hands it each inner flow's hash, which
+# dynprio uses for a packet that it knows as WireGuard's. So a reserved byte is set on the way.
+wireguard() {
+	local host
+
+	for host in client server; do
+		(umask 077 && wg genkey >"$TMP/$host.key")
+		must ip -n $host link add wg0 up type wireguard
+		must ip netns exec $host nft -f - <<-END
+		table ip disguise {
+			chain out { type filter hook output priority 0; udp sport 51820 @th,72,8 set 1; }
+			chain in { type filter hook input priority 0; udp dport 51820 @th,72,8 set 0; }
+		}
+		END
+	done
+	must ip netns exec server wg set wg0 private-key "$TMP/server.key" listen-port 51820 \
+		peer "$(wg pubkey <"$TMP/client.key")" allowed-ips 10.9.0.1
+	must ip netns exec client wg set wg0 private-key "$TMP/client.key" listen-port 51820 \
+		peer "$(wg pubkey <"$TMP/server.key")" allowed-ips 10.9.0.2 endpoint 10.0.2.2:51820
+	must ip -n client address add 10.9.0.1/24 dev wg0
+	must ip -n server address add 10.9.0.2/24 dev wg0
+}

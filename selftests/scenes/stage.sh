@@ -46,9 +46,12 @@ lay_line() {
 more_hosts
 lay_line
 [ "$way" = up ] || download pfifo
-[[ "${does[*]} ${beside[*]} ${network[*]}" != *@(,udp|datagrams)* ]] || hold_datagrams $sender
+if [[ "${does[*]} ${beside[*]} ${network[*]}" == *@(,udp|datagrams)* ]]; then
+	hold_datagrams $sender
+	[[ ${network[*]} != *upload=* ]] || hold_datagrams client
+fi
 [ ${#capacity[@]} = 0 ] || make_varying_line
-download_mbit=''
+download_mbit='' upload_mbit=''
 for word in "${network[@]}"; do
 	case $word in
 	nat) masquerade ;;
@@ -64,6 +67,9 @@ for word in "${network[@]}"; do
 	no-timestamps) must ip netns exec client sh -c 'echo 0 >/proc/sys/net/ipv4/tcp_timestamps' ;;
 	cc=*) must ip -n server route change default via 10.0.2.1 congctl "${word#*=}" ;;
 	download=*) download_mbit=${word#*=} ;;
+	upload=*) upload_mbit=${word#*=} ;;
+	wireguard) wireguard ;;
+	large-windows) must ip netns exec client sh -c 'echo 4096 4194304 6291456 >/proc/sys/net/ipv4/tcp_rmem' ;;
 	*) must false "no network has $word" ;;
 	esac
 done
@@ -109,6 +115,10 @@ shape() {
 			echo "$add $* bandwidth ${mbit}mbit $side ${options[*]}"
 		fi
 		add_groups "$@"
+		if [ -n "$upload_mbit" ]; then
+			echo "qdisc replace dev wan root handle 9: pfifo"
+			echo "qdisc replace dev wan root handle 1: $* bandwidth ${upload_mbit}mbit nat dual-srchost"
+		fi
 	} >"$TMP/shape"
 	must tc -batch "$TMP/shape"
 }
@@ -136,8 +146,8 @@ run() {
 			"${application[@]}" >"$TMP/job.${#jobs[@]}" &
 			jobs+=($!)
 		else
-			[ "$way" = up ] || activity+=,down
-			[[ $activity != *,udp* ]] || activity+=,ahead=2
+			[[ $way = up || $activity, == *,up,* ]] || activity+=,down
+			[[ $activity != *,udp* || $activity == *,ahead=* ]] || activity+=,ahead=2
 			list+=("$activity")
 		fi
 	done

@@ -10,7 +10,7 @@ const char usage[] =
 	"usage: workload FROM_S TO_S ACTIVITY...\n"
 	"Runs between the namespaces client and server, and measures from FROM_S to TO_S.\n"
 	"An ACTIVITY is NAME[,MODEL],KEY=VALUE,... All models have these keys:\n"
-	"  from=ADDRESS (10.0.1.2)  to=ADDRESS (10.0.2.2)  down: the server sends\n"
+	"  from=ADDRESS (10.0.1.2)  to=ADDRESS (10.0.2.2)  up, or down: the server sends\n"
 	"  dscp=N  start=S  spread: each flow comes from the next IPv4 address\n"
 	"  constant: what happens per_s times a second is evenly spaced, and not Poisson\n"
 	"  cc=NAME (cubic)  pace=MBIT: the most that each TCP connection sends\n"
@@ -24,8 +24,8 @@ const char usage[] =
 	"       ahead=S: the kernel gets them that early, and hold_datagrams must be set up\n"
 	"  frames: per_s=N frames that make mbit=N, on one connection. Every 2 s one is key=N (1)\n"
 	"       times as large.  first=BYTES: what the connection carries before them\n"
-	"  requests: per_s=N requests for size=BYTES, over flows=N connections that stay open.\n"
-	"       loaded: these also carry a transfer without end\n"
+	"  requests: per_s=N requests for size=BYTES, over connections that stay open. One is\n"
+	"       added each second, up to flows=N.  loaded: they also carry a transfer without end\n"
 	"  page: per_s=N pages of size=BYTES, each over flows=N new connections\n"
 	"  site: the same from flows=N origins, with DNS, TLS and three waves of requests\n"
 	"  player: a film in segments of 2 s, with a buffer of 6 s. Its quality is mbit=N, or\n"
@@ -52,6 +52,7 @@ static bool set_model(struct activity *a, const char *name)
 
 static void set_key(struct activity *a, const char *key, const char *value)
 {
+	bool up;	/* the default, which a scene may need to spell out */
 	const struct {
 		const char *key;
 		double *number;
@@ -68,7 +69,8 @@ static void set_key(struct activity *a, const char *key, const char *value)
 		{ "from", .text = &a->from }, { "to", .text = &a->to }, { "cc", .text = &a->cc },
 		{ "down", .flag = &a->down }, { "constant", .flag = &a->constant },
 		{ "spread", .flag = &a->spread }, { "adaptive", .flag = &a->adaptive },
-		{ "loaded", .flag = &a->loaded }, { "timeouts", .flag = &a->count_timeouts }, {}
+		{ "loaded", .flag = &a->loaded }, { "timeouts", .flag = &a->count_timeouts },
+		{ "up", .flag = &up }, {}
 	}, *row = keys;
 
 	while (row->key && strcmp(row->key, key))

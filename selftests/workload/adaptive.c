@@ -12,6 +12,7 @@
 #define TOO_LONG_S	0.025	/* a mean wait, over the least delay ever seen */
 #define BACK_OFF	0.85
 #define RISE_PER_S	1.15
+#define SPREAD		0.3	/* an encoder misses a frame's size by up to this part */
 #define LEAST_PART	0.05	/* of its greatest rate */
 
 struct control {
@@ -69,7 +70,8 @@ void adaptive_arrival(struct activity *a, double sent_s, double arrived_s)
 int adaptive_packets(struct activity *a)
 {
 	struct control *control = control_of(a);
-	double packets = control->owed_packets + control->mbit * 1e6 / 8 / a->per_s / a->len;
+	double mbit = control->mbit * (1 + SPREAD * (2 * uniform(&a->random) - 1));
+	double packets = control->owed_packets + mbit * 1e6 / 8 / a->per_s / a->len;
 
 	control->owed_packets = packets - floor(packets);
 	return packets;

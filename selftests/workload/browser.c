@@ -43,6 +43,18 @@ static int origins_in_wave(const struct visit *visit)
 	return visit->wave->first_origin_only ? 1 : visit->activity->flows;
 }
 
+/* A site's origins differ in size, by Zipf's law. A page's connections are all alike. */
+static double part_of_wave(const struct visit *visit, int index)
+{
+	double sum = 0;
+
+	if (visit->activity->model != &site_model)
+		return 1.0 / origins_in_wave(visit);
+	for (int i = 0; i < origins_in_wave(visit); i++)
+		sum += 1.0 / (i + 1);
+	return 1.0 / (index + 1) / sum;
+}
+
 static void fetched(void *owner, double begun_s)
 {
 	struct visit *visit = owner;
@@ -63,9 +75,9 @@ static void request(void *owner, double begun_s)
 {
 	struct origin *origin = owner;
 	struct visit *visit = origin->visit;
-	double len = visit->activity->size * visit->wave->part / origins_in_wave(visit);
+	double part = visit->wave->part * part_of_wave(visit, origin - visit->origins);
 
-	fetch(origin->connection, len, fetched, visit);
+	fetch(origin->connection, part * visit->activity->size, fetched, visit);
 }
 
 static void connect_to(void *owner)

@@ -9,9 +9,11 @@
 #include "workload.h"
 
 #define KEY_FRAME_EVERY_S	2
+#define RAMP_S			1	/* between new connections, as in a responsiveness test */
 
 struct session {
 	long messages;
+	int opened;
 	bool copying;		/* the bytes of `first` are under way */
 	struct connection *connections[MAX_FLOWS];
 };
@@ -31,22 +33,29 @@ static void copied(void *owner, double begun_s)
 	session->copying = false;
 }
 
+static void add_connection(struct activity *a)
+{
+	struct session *session = a->state;
+	struct connection *connection = connection_open(a, session->opened);
+
+	session->connections[session->opened++] = connection;
+	if (a->first) {
+		session->copying = true;
+		push(connection, a->first, copied, session);
+	}
+}
+
 /* The connection whose turn it is, or NULL if the message is to be left out. */
 static struct connection *next_connection(struct activity *a)
 {
 	struct session *session = a->state;
 
-	for (int i = 0; i < a->flows && !session->connections[i]; i++) {
-		session->connections[i] = connection_open(a, i);
-		if (a->first) {
-			session->copying = true;
-			push(session->connections[i], a->first, copied, session);
-		}
-	}
+	if (session->opened < a->flows && session->opened * RAMP_S <= now_s() - a->start_s)
+		add_connection(a);
 	if (session->copying)
 		return NULL;
 	a->begun += measured(now_s());
-	return session->connections[session->messages++ % (int)a->flows];
+	return session->connections[session->messages++ % session->opened];
 }
 
 static void arrived(void *owner, double begun_s)
