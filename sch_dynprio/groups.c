@@ -87,7 +87,7 @@ static const char *read_parent(struct dynprio_directory *dir, const struct dynpr
 		if (above == group)
 			return "a group cannot be inside itself";
 	if (depth + (group ? height_of(group) : 1) > DYNPRIO_MAX_DEPTH)
-		return "groups nest only 8 deep";
+		return "groups nest only " __stringify(DYNPRIO_MAX_DEPTH) " deep";
 	return NULL;
 }
 

@@ -32,8 +32,8 @@ refuses "a bad rate" "8kbit" group add '' 102 ceil 1bit
 refuses "deleting a parent" "inside it" delete 100
 refuses "fifo" "group" change fifo
 refuses "a child qdisc" "group" tc qdisc add dev dp0 parent 1:1 pfifo
-for ((i = 102; i <= 107; i++)); do must group add $((i - 1)) $i; done
-refuses "a ninth level" "8 deep" group add 107 108
+for ((i = 102; i <= 131; i++)); do must group add $((i - 1)) $i; done
+refuses "a 33rd level" "32 deep" group add 131 132
 must group replace 100 101 ceil 3mbit
 is "replace forgets the rest" "$(shown 101 | grep -c 'address\|weight 2')" 0
 
