@@ -1,4 +1,4 @@
-# shellcheck shell=bash disable=SC2154 # `play` sets from_s and to_s
+# shellcheck shell=bash disable=SC2154 # stage.sh sets from_s and to_s
 # SPDX-License-Identifier: GPL-2.0
 # The activities that other people's programs carry out, between the namespaces client and
 # server. Each prints KEY=VALUE lines, as `workload` does.
@@ -11,7 +11,7 @@ application() {
 	local words
 
 	IFS=, read -ra words <<<"$1"
-	[[ ${words[1]:-} =~ ^(h2load|http1|quic|irtt|ecn-waits)$ ]] || return 1
+	[[ ${words[1]:-} =~ ^(h2load|http1|quic|irtt|ecn-waits|download|samples)$ ]] || return 1
 	# shellcheck disable=SC2034 # for the caller
 	application=("run_${words[1]//-/_}" "${words[0]}" "${words[@]:2}")
 }
@@ -26,17 +26,30 @@ make_site() {
 	for ((i = 0; i < OBJECTS; i++)); do
 		printf '%*s' $((i % 12 == 0 ? 255000 : i % 3 == 0 ? 52000 : 8000)) '' >"$TMP/site/$i.bin"
 	done
+	truncate -s 1G "$TMP/site/endless"
 }
 
+make_certificate() {
+	[ -e "$TMP/key" ] ||
+		must openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=server \
+			-keyout "$TMP/key" -out "$TMP/certificate" 2>/dev/null
+}
+
+# start_nginx [https]
 start_nginx() {
-	make_site
+	local tls=''
+
+	if [ -n "${1:-}" ]; then
+		make_certificate
+		tls="listen $SERVER:443 ssl http2; ssl_certificate $TMP/certificate; ssl_certificate_key $TMP/key;"
+	fi
 	cat >"$TMP/nginx.conf" <<-END
 	daemon off; master_process off; user root; pid $TMP/nginx.pid; error_log stderr;
 	events {}
 	http {
 		access_log off; http2_chunk_size 16k;
 		$(printf "%s_temp_path $TMP; " client_body proxy fastcgi uwsgi scgi)
-		server { listen $SERVER:80 http2; root $TMP/site; }
+		server { listen $SERVER:80 http2; $tls root $TMP/site; }
 		server { listen $SERVER:81; root $TMP/site; }
 	}
 	END
@@ -46,10 +59,9 @@ start_nginx() {
 }
 
 start_quic() {
-	make_site
-	must openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=server \
-		-keyout "$TMP/key" -out "$TMP/certificate" 2>/dev/null
-	ip netns exec server gtlsserver -q -d "$TMP/site" $SERVER 443 "$TMP/key" "$TMP/certificate" >/dev/null &
+	make_certificate
+	ip netns exec server gtlsserver -q --cc "$server_cc" -d "$TMP/site" $SERVER 443 \
+		"$TMP/key" "$TMP/certificate" >/dev/null &
 	at_exit "end_job $!"
 	listening -u "sport = 443"
 }
@@ -66,8 +78,13 @@ start_irtt() {
 
 # start_servers ACTIVITY...
 start_servers() {
-	[[ $* != *,h2load* && $* != *,http1* ]] || start_nginx
-	[[ $* != *,quic* ]] || start_quic
+	[[ $* != *,@(h2load|http1|quic|download)* ]] || make_site
+	case $* in
+	*,https*) start_nginx https ;;
+	*,h2load* | *,http1*) start_nginx ;;
+	esac
+	[[ $* != *,@(quic|http3)* ]] || start_quic
+	[[ $* != *,scp* ]] || start_ssh
 	[[ $* != *,irtt* ]] || start_irtt
 }
 

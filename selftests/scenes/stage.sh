@@ -19,6 +19,8 @@ kind=dynprio
 . "$(dirname "$0")/../lib/router.sh"
 # shellcheck source=selftests/scenes/applications.sh
 . "$TOP/selftests/scenes/applications.sh"
+# shellcheck source=selftests/scenes/downloads.sh
+. "$TOP/selftests/scenes/downloads.sh"
 # shellcheck source=selftests/scenes/varying.sh
 . "$TOP/selftests/scenes/varying.sh"
 
@@ -51,7 +53,7 @@ if [[ "${does[*]} ${beside[*]} ${network[*]}" == *@(,udp|datagrams)* ]]; then
 	[[ ${network[*]} != *upload=* ]] || hold_datagrams client
 fi
 [ ${#capacity[@]} = 0 ] || make_varying_line
-download_mbit='' upload_mbit=''
+download_mbit='' upload_mbit='' server_cc=cubic
 for word in "${network[@]}"; do
 	case $word in
 	nat) masquerade ;;
@@ -65,10 +67,13 @@ for word in "${network[@]}"; do
 		must ip -n client route add local 10.1.0.0/16 dev eth0 ;;
 	crowded=*) crowd_server "${word#*=}" ;;
 	no-timestamps) must ip netns exec client sh -c 'echo 0 >/proc/sys/net/ipv4/tcp_timestamps' ;;
-	cc=*) must ip -n server route change default via 10.0.2.1 congctl "${word#*=}" ;;
+	cc=*)
+		server_cc=${word#*=}
+		must ip -n server route change default via 10.0.2.1 congctl "$server_cc" ;;
 	download=*) download_mbit=${word#*=} ;;
 	upload=*) upload_mbit=${word#*=} ;;
 	wireguard) wireguard ;;
+	wifi) must tc qdisc add dev lan root netem slot 2ms 2ms limit 100000 ;;
 	large-windows) must ip netns exec client sh -c 'echo 4096 4194304 6291456 >/proc/sys/net/ipv4/tcp_rmem' ;;
 	*) must false "no network has $word" ;;
 	esac
