@@ -8,7 +8,7 @@
 . "$(dirname "$0")/../lib/relay.sh"
 
 # These measure the core's decisions, which are the same on every kernel.
-CORE_ONLY='/(deadlines|disciplines|ingress|l4s|lane|plan|ratios|replay|short-flows|tcp-classes)\.sh'
+CORE_ONLY='/(deadlines|disciplines|lane|plan|ratios|replay)\.sh'
 read -ra tests <<<"${MATRIX_TESTS:-$(printf '%s\n' selftests/netns/*.sh | grep -vE "$CORE_ONLY" | xargs)}"
 scripts/prepare "${tests[@]}" || exit
 

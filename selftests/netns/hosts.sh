@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Fairness between hosts under real TCP, with and without NAT.
+# Which host a packet belongs to, by this kernel's own conntrack and flowtable, under real TCP.
+# The scenes have the modes without NAT.
 # needs: nftables
 # shellcheck source=selftests/lib/router.sh
 . "$(dirname "$0")/../lib/router.sh"
@@ -35,8 +36,6 @@ half() {
 
 contest up 4 dynprio flows
 timed holds "flows has no regard to hosts" "$percent < 15"
-half "one flow against ten gets half" up 4 triple-isolate
-half "likewise" down 6 triple-isolate
 
 # Of two flows in one /64 and one in another, the last gets half.
 shape up dynprio dual-srchost host6-prefix 64
