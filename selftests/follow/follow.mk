@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # The parts of `dynprio-setup follow` that know no socket.
-FOLLOW_PURE := $(addprefix tc/dynprio-setup/follow/,control.c segment.c timestamps.c vote.c)
+FOLLOW_PURE := $(addprefix tc/dynprio-setup/follow/,control.c jitter.c segment.c timestamps.c vote.c)
 TEST_PROGRAMS += $(BIN)/follow-model $(BIN)/follow-capture
 
 $(BIN)/follow-model: $(call objects,selftests/follow/model.c selftests/common/seeded.c $(FOLLOW_PURE))

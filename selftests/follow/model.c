@@ -5,7 +5,7 @@
  * are those of struct scene. Trouble starts at TROUBLE_S.
  *
  * It prints least_mbit, the lowest rate since then; near_s, when the rate was first within 15% of
- * the capacity; and of the last 10 s, used_percent and wait_ms, the mean wait in the FIFO.
+ * the capacity; and of the last 10 s, used_percent and wait_ms, the mean wait on the way.
  */
 #include <err.h>
 #include <math.h>
@@ -17,6 +17,7 @@
 
 #define TROUBLE_S	10
 #define BUFFER_S	2
+#define JITTER_S	0.1
 #define JUDGED_S	10
 #define PACKET		1514
 #define PAYLOAD		1448
@@ -32,12 +33,13 @@ static struct scene {
 	double ack_delay_ms;		/* for which a lone segment's ACK is held back */
 	double demand;			/* Mbit/s that the senders want */
 	double then_mbit, route_ms;	/* the capacity, and what the path gains, in trouble */
+	double jitter_ms, calm_s;	/* the path adds up to this, until calm_s */
 	double liar, liar_ms;		/* one clock loses this part, or up to that */
 	double idle_s, outage_s, blind_s;	/* no demand; all is lost; no timestamps */
 	double hole_s;			/* a segment is missing, so ACKs tell only by SACK */
 } scene = {
 	.mbit = 10, .start = 8, .least = 1, .most = 100, .rtt_ms = 40, .seconds = 30, .servers = 3,
-	.seed = 1, .hz = 1000, .ack_delay_ms = 40, .demand = INFINITY,
+	.seed = 1, .hz = 1000, .ack_delay_ms = 40, .demand = INFINITY, .calm_s = INFINITY,
 };
 
 #define KEY(name)	{ #name, &scene.name }
@@ -49,7 +51,7 @@ static const struct {
 	KEY(up), KEY(mbit), KEY(start), KEY(least), KEY(most), KEY(rtt_ms), KEY(seconds),
 	KEY(servers), KEY(seed), KEY(hz), KEY(ppm), KEY(ack_delay_ms), KEY(demand), KEY(then_mbit),
 	KEY(route_ms), KEY(liar), KEY(liar_ms), KEY(idle_s), KEY(outage_s), KEY(blind_s),
-	KEY(hole_s),
+	KEY(hole_s), KEY(jitter_ms), KEY(calm_s),
 };
 
 static struct server {
@@ -78,6 +80,19 @@ static bool lasts(double length_s, double now_s)
 static double capacity(double now_s)
 {
 	return BYTES(now_s >= TROUBLE_S && scene.then_mbit ? scene.then_mbit : scene.mbit);
+}
+
+/* When a packet reaches the FIFO. The path's delay is drawn anew each JITTER_S, and keeps order. */
+static double after_jitter(double now_s)
+{
+	static double delay_s, next_draw_s, last_s;
+
+	if (now_s >= next_draw_s) {
+		delay_s = now_s < scene.calm_s ? scene.jitter_ms * below(1000) / 1e6 : 0;
+		next_draw_s = now_s + JITTER_S;
+	}
+	last_s = fmax(last_s, now_s + delay_s);
+	return last_s;
 }
 
 static u32 stamp(u32 server, double now_s)
@@ -136,7 +151,7 @@ static void send_packet(u32 server, double now_s)
 		sight(now_s, server, segment);
 	if (lasts(scene.outage_s, now_s) || line_free_s > now_s + BUFFER_S)
 		return;
-	line_free_s = fmax(line_free_s, now_s);
+	line_free_s = fmax(line_free_s, scene.jitter_ms ? after_jitter(now_s) : now_s);
 	if (now_s >= scene.seconds - JUDGED_S) {
 		judged_bytes += PACKET;
 		judged_wait_s += line_free_s - now_s;

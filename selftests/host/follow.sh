@@ -59,6 +59,19 @@ a minute without timestamps|blind_s=60 seconds=85
 an idle hour|idle_s=3600 seconds=3625
 END
 
+for up in 0 1; do
+	for ms in 40 60 80 100; do
+		model up=$up mbit=20 start=16 least=2 jitter_ms=$ms
+		holds "up=$up, the path's delay wanders by $ms ms: 16 of 20 Mbit/s are used, with little more wait" \
+			"${RESULT[used_percent]} >= 80 && ${RESULT[wait_ms]} < $ms + 30"
+	done
+	model up=$up mbit=20 start=16 least=2 jitter_ms=100 calm_s=15 seconds=55
+	settles "once that ends, so does the allowance for it" 20
+	model up=$up mbit=20 start=16 least=2 jitter_ms=80 then_mbit=5
+	holds "and while it lasts, a fall of the capacity is still followed" \
+		"${RESULT[used_percent]} >= 80 && ${RESULT[wait_ms]} < 80 + 50"
+done
+
 for ms in 40 200; do
 	model up=1 demand=0.6 servers=8 ack_delay_ms=$ms
 	holds "a light upload, whose ACKs are delayed by $ms ms, leaves the rate alone" "${RESULT[least_mbit]} >= 0.99 * 8"

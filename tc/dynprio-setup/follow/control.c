@@ -55,6 +55,12 @@
 #define DIP_S		0.15
 #define DIP_EVERY_S	8.0
 
+/*
+ * A queue also hides in what is allowed for jitter. Draining it takes ten times that allowance.
+ * The dip lasts longer by this many, so that a quiet spell can show that the jitter has ended.
+ */
+#define DIP_JITTERS	18
+
 /* There is demand if the shaper has held a packet this lately, and the load is this part of it. */
 #define DEMAND_S	0.06
 #define DEMAND_LOAD	0.7
@@ -69,19 +75,6 @@
 /* A cut has shown its effect after a long round trip. No queue of ours grows for longer. */
 #define ROUND_TRIP_S	0.3
 #define LONGEST_GROWTH_S	2.0
-
-/*
- * Delays up to this are jitter, once they have lasted that long and cut the rate to that part.
- * Twice that delay must last four times as long and cut four times as deep. More is never jitter.
- */
-#define JITTER_S	0.025
-#define SLIDE_S		0.5
-#define SLIDE		0.6
-#define RECOVERED	0.9	/* back at this part, the count starts again */
-
-/* Jitter leaves no spell this long without delay. Otherwise it is forgotten only slowly. */
-#define QUIET_S		0.3
-#define JITTER_FADE_S	60.0
 
 void control_init(struct control *control, struct control_limits limits, bool at_entry)
 {
@@ -125,7 +118,8 @@ static double curve_rate(const struct curve *curve, double window_s)
 
 static double window_s(const struct control *control)
 {
-	return fmax(WINDOW_S, WINDOW_PACKETS * PACKET_BYTES / control->rate);
+	return fmax(fmax(WINDOW_S, jitter_window_s(&control->jitter)),
+		    WINDOW_PACKETS * PACKET_BYTES / control->rate);
 }
 
 double control_load(const struct control *control)
@@ -163,7 +157,8 @@ static double tolerance_s(const struct control *control)
 	bool light = !control->episode.began_s &&
 		     curve_rate(&control->passed, LIGHT_WINDOW_S) < LIGHT_LOAD * control->rate;
 
-	return least_tolerance_s(control) + (light ? LIGHT_FULL_S : control->jitter_s);
+	return least_tolerance_s(control) +
+	       fmax(light ? LIGHT_FULL_S : 0, control->jitter.allowance_s);
 }
 
 /* Whether the delay moves as a queue of ours would. A level one falls once less is sent. */
@@ -188,39 +183,17 @@ static bool responds(struct control *control, double now_s, double step_s)
 	       episode->drained_s < 3 * FULL_S + delay_s / 2;
 }
 
-/* A line that really loses much of its capacity soon shows more than a slight delay. */
+/* If the cuts turn out to have been for jitter, the capacity has not fallen after all. */
 static void watch_for_jitter(struct control *control, double step_s)
 {
-	struct slide *slide = &control->slide;
-	double doubt;
+	double from = jitter_judge_cut(&control->jitter, control->rate, control->limits.least,
+				       step_s);
 
-	if (control->delay_s > 2 * JITTER_S) {
-		*slide = (struct slide){};
+	if (!from)
 		return;
-	}
-	slide->from = fmax(slide->from, control->rate);
-	slide->longest_s = fmax(slide->longest_s, control->delay_s);
-	slide->full_s += step_s;
-	doubt = pow(fmax(slide->longest_s / JITTER_S, 1), 2);
-	if (slide->full_s < SLIDE_S * doubt ||
-	    control->rate > fmax(SLIDE / doubt * slide->from, control->limits.least))
-		return;
-	control->jitter_s = slide->longest_s;
 	control->falls = 0;
-	*slide = (struct slide){};
-}
-
-static void forget_jitter(struct control *control, double step_s)
-{
-	bool quiet;
-
-	control->quiet_s += step_s;
-	if (control->delay_s > least_tolerance_s(control))
-		control->quiet_s = 0;
-	quiet = control->quiet_s > QUIET_S;
-	control->jitter_s *= exp(-step_s / (quiet ? QUIET_S : JITTER_FADE_S));
-	if (quiet)
-		control->slide = (struct slide){};
+	if (jitter_heavy_s(&control->jitter))
+		control->rate = from;
 }
 
 static void count_fall(struct control *control, double step_s)
@@ -245,15 +218,15 @@ static double safe_rate(const struct control *control)
 static void line_is_full(struct control *control, double now_s, double step_s)
 {
 	struct episode *episode = &control->episode;
-	double wanted = safe_rate(control) * (1 - control->delay_s / DRAIN_S);
+	double queue_s = control->delay_s - jitter_heavy_s(&control->jitter);
+	double wanted = safe_rate(control) * (1 - queue_s / DRAIN_S);
 
 	if (!episode->began_s) {
 		*episode = (struct episode){
 			.began_s = now_s, .rate_before = control->rate,
 			.delivered_before = curve_rate(line_exit(control), BEFORE_S),
 		};
-		if (control->rate > RECOVERED * control->slide.from)
-			control->slide = (struct slide){};
+		jitter_episode_starts(&control->jitter, control->rate);
 	}
 	control->clear_s = 0;
 	control->dip.capacity = 0;
@@ -275,7 +248,8 @@ static void end_episode(struct control *control, double now_s)
 	control->episode = (struct episode){};
 	if (now_s - control->dip.until_s < DIP_EVERY_S)
 		return;
-	control->dip = (struct dip){ now_s + DIP_S, control->rate };
+	control->dip.until_s = now_s + DIP_S + DIP_JITTERS * jitter_heavy_s(&control->jitter);
+	control->dip.capacity = control->rate;
 	control->rate *= DIP;
 }
 
@@ -285,6 +259,9 @@ static void line_is_clear(struct control *control, double now_s, double step_s)
 
 	if (control->episode.began_s)
 		end_episode(control, now_s);
+	/* The jitter is plainly still there, and no queue hides it, so no dip is needed. */
+	if (jitter_heavy_s(&control->jitter) && control->jitter.leapt)
+		control->dip.until_s = now_s;
 	if (now_s < control->dip.until_s)
 		return;
 	control->rate = fmax(control->rate, control->dip.capacity);
@@ -294,6 +271,21 @@ static void line_is_clear(struct control *control, double now_s, double step_s)
 	control->clear_s += step_s;
 	control->rate *= 1 + step_s * fmin(RISE + GROWTH * control->clear_s * control->clear_s,
 					   fastest);
+}
+
+static void react(struct control *control, double now_s, double step_s)
+{
+	double over_s;
+
+	jitter_see(&control->jitter, control->delay_s,
+		   control->delay_s <= least_tolerance_s(control), step_s);
+	over_s = control->delay_s - tolerance_s(control);
+	if (!control->episode.began_s && jitter_waits_out(&control->jitter, over_s, now_s))
+		control->clear_s = 0;
+	else if (over_s <= 0)
+		line_is_clear(control, now_s, step_s);
+	else if (control->delivered >= control->limits.least / 2)
+		line_is_full(control, now_s, step_s);
 }
 
 void control_step(struct control *control, const struct reading *reading)
@@ -312,11 +304,7 @@ void control_step(struct control *control, const struct reading *reading)
 		double since_s = fmin(now_s - control->sampled_s, 4 * CONTROL_PERIOD_S);
 
 		measure(control, reading);
-		forget_jitter(control, since_s);
-		if (control->delay_s <= tolerance_s(control))
-			line_is_clear(control, now_s, since_s);
-		else if (control->delivered >= limits->least / 2)
-			line_is_full(control, now_s, since_s);
+		react(control, now_s, since_s);
 	}
 	if (control->dip.capacity && now_s - control->dip.until_s < RETURN_S)
 		step_s = 0;

@@ -12,11 +12,12 @@
  *
  * A delay that does not fall when less is sent is no queue of ours. It may be a new route, or a
  * server's own trouble. The rate then returns to what it was, and that delay counts as none.
- * Likewise, slight delays that keep coming however far the rate falls are taken for jitter.
+ * A delay that keeps coming and going is allowed for: see jitter.h.
  */
 #ifndef DYNPRIO_FOLLOW_CONTROL_H
 #define DYNPRIO_FOLLOW_CONTROL_H
 
+#include "jitter.h"
 #include "vote.h"
 
 /* How often it expects a reading while there is traffic. */
@@ -56,9 +57,8 @@ struct control {
 	struct curve left;	/* the line */
 	double sampled_s, held_back_s;	/* when either was last so */
 	double clear_s;		/* for how long the rate has risen without trouble */
-	double quiet_s;		/* for how long there has been no delay at all */
-	double jitter_s;	/* how much delay the path has lately had of its own */
 	double falls;		/* how often the capacity has lately fallen */
+	struct jitter jitter;
 
 	struct episode {	/* of a full line */
 		double began_s;		/* or when the delay last fell; 0: there is none */
@@ -74,12 +74,6 @@ struct control {
 		double until_s;
 		double capacity;	/* 0 once it is over */
 	} dip;
-
-	struct slide {		/* a run of slight delays */
-		double from;		/* the highest rate in it */
-		double longest_s;	/* of those delays */
-		double full_s;		/* for how long there has been one */
-	} slide;
 };
 
 void control_init(struct control *control, struct control_limits limits, bool at_entry);
