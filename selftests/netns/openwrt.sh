@@ -28,6 +28,18 @@ for flags in -j "-s -json" -s; do
 done
 tc qdisc del dev dp1 root
 
+# Before iproute2 6.2, tc's own part of a class is never JSON. long/matrix.sh has a newer tc.
+must tc class add dev dp0 parent 1: classid 1:100 dynprio ceil 1mbit name Mill address 192.0.2.1
+is "the options of each class and group follow tc's own members after a comma" \
+	"$(TC_LIB_DIR=$plugin_dir tc -j class show dev dp0 | grep -oE '"?1:"? ?,"' | wc -l)" 3
+if [[ $(tc -j class show dev dp0) = '['* ]]; then
+	for flags in -j "-s -j"; do
+		# shellcheck disable=SC2086 # several flags
+		is "and tc $flags prints classes as with its own writer" \
+			"$(TC_LIB_DIR=$plugin_dir tc $flags class show dev dp0)" "$(tc $flags class show dev dp0)"
+	done
+fi
+
 if [ -z "${DYNPRIO_SQM:-}" ]; then
 	skip "dynprio.qos" "DYNPRIO_SQM names no checkout of sqm-scripts"
 	finish
@@ -153,11 +165,15 @@ sqm stop >/dev/null
 is "which stop removes too" "$(left)" ""
 
 followers() { grep -la 'dynprio-setup.follo[w]' /proc/[0-9]*/cmdline 2>/dev/null | wc -l; }
-said=$(sqm start UPLINK=1000 DOWNLINK=8000 IQDISC_OPTS=autorate-ingress)
+# As procd's init scripts do, this holds a lock on descriptor 1000.
+said=$({ flock 1000 && flock 7 && sqm start UPLINK=1000 DOWNLINK=8000 IQDISC_OPTS=autorate-ingress; } \
+	1000>"$TMP/procd.lock" 7>"$TMP/other.lock")
 is "autorate-ingress draws no error" "$(grep -E 'ERROR|WARNING' <<<"$said")" ""
 eventually eval 'dynprioctl metrics ifb4dp0 | grep -q ^dynprio_follow_most'
 is "and has the download followed, up to ten times its speed" \
 	"$(dynprioctl metrics | sed -n 's/^dynprio_follow_most.*device="\([^"]*\)".* /\1 /p')" "ifb4dp0 10000000"
+ok "the follower and its logger do not keep procd's lock" flock -n "$TMP/procd.lock" true
+ok "nor any other" flock -n "$TMP/other.lock" true
 sqm reload UPLINK=1000 DOWNLINK=8000 IQDISC_OPTS=autorate-ingress >/dev/null
 eventually eval 'dynprioctl metrics ifb4dp0 | grep -q ^dynprio_follow_most'
 is "a reload leaves one follower" "$(followers)" 1

@@ -112,30 +112,18 @@ void jsonw_end_array(struct json_writer *json)
 }
 
 /*
- * tc has just opened "options" when it asks for those, but has written other
- * members when it asks for the statistics. The link wraps the plugin's two
- * functions for options (ld --wrap), so that they start without a comma.
+ * tc has just opened "options" when it asks for a qdisc's options, but has written
+ * other members when it asks for a class's, or for statistics. The link wraps the
+ * plugin's function for the former (ld --wrap), so that it starts without a comma.
  */
 struct dynprio_request;
-struct dynprio_class_request;
 
 void first_json_options(const struct dynprio_request *req) __asm__("__wrap_json_options");
 void real_json_options(const struct dynprio_request *req) __asm__("__real_json_options");
-void first_json_class_options(const struct dynprio_class_request *req)
-	__asm__("__wrap_json_class_options");
-void real_json_class_options(const struct dynprio_class_request *req)
-	__asm__("__real_json_class_options");
 
 void first_json_options(const struct dynprio_request *req)
 {
 	get_json_writer()->comma_due = false;
 	real_json_options(req);
-	get_json_writer()->comma_due = true;
-}
-
-void first_json_class_options(const struct dynprio_class_request *req)
-{
-	get_json_writer()->comma_due = false;
-	real_json_class_options(req);
 	get_json_writer()->comma_due = true;
 }

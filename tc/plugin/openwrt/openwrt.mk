@@ -5,5 +5,5 @@ TEST_PROGRAMS += $(OPENWRT_PLUGIN)
 
 $(OPENWRT_PLUGIN): $(call objects,tc/plugin/*.c tc/plugin/openwrt/*.c) $(LIBRARY)
 	@mkdir -p $(@D)
-	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,--wrap=json_options,--wrap=json_class_options $^ -o $@
+	$(CC) $(CFLAGS) $(LDFLAGS) -shared -Wl,--wrap=json_options $^ -o $@
 	ln -sf $(@F) $(@D)/q_dynprio_mq.so
