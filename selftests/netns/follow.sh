@@ -27,7 +27,7 @@ write_file() {
 		follow-{up,down}load" = 300kbit 30mbit" >"$conf"
 }
 
-metric() { dynprioctl metrics "$1" 2>/dev/null | sed -n "s/^dynprio_$2{.* //p"; }
+metric() { dynprioctl metrics "$1" 2>/dev/null | sed -n "s/^dynprio_$2{device=\"$1\".* //p"; }
 mbit() { calc "$(metric "$1" bandwidth_bytes_per_second) / 125000"; }
 is_followed() { [ -n "$(metric "$1" follow_most_bytes_per_second)" ]; }
 
@@ -74,7 +74,7 @@ is "metrics has the limits" "$(metric wan follow_least_bytes_per_second) $(metri
 sleep 2
 stats wan
 is "without reflectors it sends nothing" "${STATS[0.packets]}" 0
-at_from eval "metric ifb-wan line_delay_seconds >$TMP/delay; dynprioctl top wan --count 1 >$TMP/top"
+at_from eval "metric ifb-wan line_delay_seconds >$TMP/delay; dynprioctl top ifb-wan --count 1 >$TMP/top"
 follows "Ethernet" wan
 wait $!
 timed holds "metrics has the line's delay" "$(<"$TMP/delay") < 0.05"
@@ -89,11 +89,13 @@ start wan
 follows "the next one takes over" wan
 sed -i 's/^upload.*/upload = bandwidth 2mbit/' "$conf"
 ok "it stops when it is asked to" stop
-is "and the file's rates return, as they are by then" "$(mbit wan) $(mbit ifb-wan)" "2 1"
+is "and the applied rates return, though the file has been edited since" "$(mbit wan) $(mbit ifb-wan)" "1 1"
 ok "its figures are gone at once" eval '! is_followed wan'
 is "it has logged nothing" "$(<"$TMP/log")" ""
 
 start wan
+has "a follower that starts now says that the file is not applied" "$(<"$TMP/log")" "no effect until it is applied"
+is "and starts from the applied rate" "$(mbit wan)" 1
 must tc qdisc replace dev wan root handle 2: pfifo
 must eventually grep -q "upload is not followed" "$TMP/log"
 has "it leaves another qdisc alone" "$(tc qdisc show dev wan root)" pfifo
@@ -123,6 +125,40 @@ route_over() {
 	END
 }
 
+echoes() { ip netns exec server nstat -asz Icmp{,6}InEchos | awk 'NR > 1 { printf "%s ", $2 }'; }
+have_come() {
+	local now
+
+	read -ra now <<<"$(echoes)"
+	((now[0] > before[0] && now[1] > before[1]))
+}
+
+# pings_cross DESCRIPTION DEV: only DEV, which lies on wan, has routes to two of the server's addresses.
+pings_cross() {
+	must sysctl -qw "net/ipv6/conf/$2/disable_ipv6=0"
+	must ip -batch - <<-END
+	address replace fd09::1/64 dev $2 nodad
+	route replace 10.8.0.1 via 10.9.0.2 dev $2
+	route replace fd08::1 via fd09::2 dev $2
+	END
+	must ip -n server -batch - <<-END
+	address replace fd09::2/64 dev ${3:-${2/wan/eth0}} nodad
+	address replace 10.8.0.1 dev lo
+	address replace fd08::1 dev lo
+	link set lo up
+	END
+	write_file
+	echo "reflectors = 10.8.0.1 fd08::1" >>"$conf"
+	must dynprio-setup apply wan "$conf"
+	read -ra before <<<"$(echoes)"
+	start wan
+	ok "beneath $1, pings of both families reach the reflectors" eventually have_come
+	must stop
+	must dynprio-setup remove wan
+	must ip -6 address flush dev "$2" scope global
+	must ip -n server -6 address flush to fd09::/64
+}
+
 more_hosts
 on IPv6 wan from=fd01::2,to=fd02::2
 
@@ -145,6 +181,7 @@ must stop
 must dynprio-setup remove wan.7
 must ethtool -K wan txvlan off >/dev/null
 on "the device beneath it" wan
+pings_cross "a VLAN" wan.7
 must ip link del wan.7
 must ip -n server link del eth0.7
 
@@ -157,6 +194,7 @@ must eventually eval 'ip link set ppp0 mtu 1492 && ip -n server link set ppp0 mt
 route_over ppp0 ppp0
 on PPP ppp0
 on "the device beneath PPPoE" wan
+pings_cross PPPoE ppp0
 must ip address flush dev ppp0
 must ip -n server address flush dev ppp0
 
@@ -168,4 +206,11 @@ must wg set raw private-key "$TMP/near" peer "$(<"$TMP/far.pub")" allowed-ips 0.
 must ip netns exec server wg set raw listen-port 9 private-key "$TMP/far" peer "$(<"$TMP/near.pub")" allowed-ips 0.0.0.0/0
 route_over raw raw
 on "raw IP" raw
+
+must ip link add bridge type bridge
+must ip link set wan master bridge
+must ip link del raw
+must ip -n server link del raw
+route_over bridge eth0
+pings_cross "a bridge" bridge eth0
 finish

@@ -62,9 +62,13 @@ ok "a user who locks the namespace cannot stop a run" dynprio-setup remove wan
 echo >&"$word"
 refuses "nor take the lock that runs wait for" "which takes root" \
 	"${as_nobody[@]}" "/proc/self/fd/$program" remove wan
+refuses "not even with flock" "Permission denied" \
+	"${as_nobody[@]}" flock -n "/var/run/dynprio/$(stat -Lc %i /proc/self/ns/net)-lock" true
+is "the lock is a file of its own, so a program that locks a sysctl holds no run up" \
+	"$(flock /proc/sys/net/ipv4/tcp_fastopen_key timeout 5 dynprio-setup remove wan 2>&1; echo $?)" 0
 
 # shellcheck disable=SC2016 # the inner shell expands it
-ok "a run needs no more than the unit gives it: nothing to write to, and two capabilities" \
+ok "a run needs nothing to write to, and only the unit's two capabilities" \
 	unshare --mount sh -c 'for dir in / /run /tmp; do
 			! mountpoint -q $dir || mount -o remount,bind,ro $dir || exit
 		done

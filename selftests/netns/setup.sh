@@ -73,6 +73,39 @@ backlog
 must dynprio-setup remove dp0
 is "nor when both are removed" "$(sent)" 310
 
+# 150 packets behind a host's ceiling, and 150 behind two nested groups'.
+behind_ceilings() {
+	must apply "upload = bandwidth 10mbit target 100s interval 100s host 10.0.1.9 ceil 64kbit"
+	must tc -batch - <<-END
+	class add dev dp0 parent 1: classid 1:100 dynprio ceil 128kbit
+	class add dev dp0 parent 1:100 classid 1:101 dynprio rate 8kbit ceil 64kbit address fd00::/16
+	END
+	before=$(sent)
+	busy play --linger 0.01 {a,b\,encap=ipv6},arrivals=burst,count=150,len=1000
+	busy stats
+	must test "${STATS[0.qlen]}" -gt 200
+}
+limits() { tc qdisc show dev dp0 root; tc class show dev dp0; }
+
+must ip link del dp0
+must ip link add dp0 numtxqueues 2 up type veth peer name dp1
+must ip link set dp1 up
+behind_ceilings
+must dynprio-setup remove dp0
+is "remove sends all that waits behind ceilings" "$(($(sent) - before))" 300
+behind_ceilings
+must apply "download = bandwidth 1mbit"
+is "and so does a reload that drops the line" "$(($(sent) - before))" 300
+behind_ceilings
+must apply "upload = dynprio_mq bandwidth 10mbit"
+is "or changes to dynprio_mq" "$(($(sent) - before))" 300
+behind_ceilings
+in_force=$(limits)
+must apply "$(head -n 1 "$conf")" "download = bandwidth 1mbit"
+is "or adds a download" "$(($(sent) - before))" 300
+is "after which the ceilings are in force again" "$(limits)" "$in_force"
+must dynprio-setup remove dp0
+
 must tc qdisc add dev dp0 root handle 7: pfifo
 must tc qdisc add dev dp0 ingress
 must tc filter add dev dp0 ingress pref 5 u32 match u32 1 1 classid :1

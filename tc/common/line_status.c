@@ -1,31 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <fcntl.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "clock.h"
 #include "line_status.h"
+#include "run_dir.h"
 
 /* One line, always of this length, so that each write replaces all of the last. */
 #define LINE_BYTES	96
-
-struct run_path dynprio_run_path(const char *format, ...)
-{
-	struct run_path path;
-	struct stat netns;
-	va_list args;
-	int len;
-
-	if (stat("/proc/self/ns/net", &netns))
-		netns.st_ino = 0;
-	len = sprintf(path.s, DYNPRIO_RUN_DIR "/%llu-", (u64)netns.st_ino);
-	va_start(args, format);
-	vsnprintf(path.s + len, sizeof(path.s) - len, format, args);
-	va_end(args);
-	return path;
-}
 
 static struct run_path path_of(int ifindex)
 {
@@ -34,7 +17,12 @@ static struct run_path path_of(int ifindex)
 
 int line_status_create(int ifindex)
 {
-	return open(path_of(ifindex).s, O_WRONLY | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0644);
+	struct run_path path = path_of(ifindex);
+	int fd = dynprio_run_open(&path);
+
+	if (fd >= 0)
+		fchmod(fd, 0644);
+	return fd;
 }
 
 bool line_status_write(int fd, const struct line_status *status)

@@ -8,9 +8,6 @@
 
 #include "core/base.h"
 
-/* Not every OpenWrt has /run. */
-#define DYNPRIO_RUN_DIR		"/var/run/dynprio"
-
 /* The writer must renew it sooner than this. */
 #define LINE_STATUS_LIFE_S	3
 
@@ -19,14 +16,6 @@ struct line_status {
 	u32 delay_us;
 	bool has_delay;
 };
-
-struct run_path {
-	char s[sizeof(DYNPRIO_RUN_DIR) + 64];
-};
-
-/* A file in DYNPRIO_RUN_DIR that belongs to this network namespace. */
-__attribute__((format(printf, 1, 2)))
-struct run_path dynprio_run_path(const char *format, ...);
 
 /* Returns a descriptor for line_status_write(), or -1. */
 int line_status_create(int ifindex);

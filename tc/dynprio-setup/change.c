@@ -15,6 +15,12 @@ struct buffer {
 	uint32_t words[DYNPRIO_MESSAGE_ROOM / sizeof(uint32_t)];
 };
 
+/* For a change to the root, which brings its size table along. */
+static struct {
+	struct buffer buf;
+	char rest[SIZE_TABLE_ROOM];
+} roomy;
+
 static struct nlmsghdr *start(struct buffer *buf, uint16_t type, uint16_t flags)
 {
 	struct nlmsghdr *msg;
@@ -117,52 +123,73 @@ static const char *kind_of(bool multiqueue)
 	return multiqueue ? "dynprio_mq" : "dynprio";
 }
 
-/* Returns the nest for its options. */
-static struct nlattr *put_root(struct nlmsghdr *msg, const struct device *dev, uint32_t handle,
-			       bool multiqueue)
+static bool put_root(struct nlmsghdr *msg, const struct device *dev, uint32_t handle,
+		     bool multiqueue, const struct dynprio_request *options)
 {
+	struct nlattr *nest;
+
 	put_tc(msg, dev, TC_H_ROOT)->tcm_handle = handle;
 	mnl_attr_put_strz(msg, TCA_KIND, kind_of(multiqueue));
-	return mnl_attr_nest_start(msg, TCA_OPTIONS);
-}
-
-static bool set_root(const struct device *dev, uint16_t flags, uint32_t handle, bool multiqueue,
-		     const struct dynprio_request *options)
-{
-	struct buffer buf;
-	struct nlmsghdr *msg = start(&buf, RTM_NEWQDISC, flags);
-	struct nlattr *nest = put_root(msg, dev, handle, multiqueue);
-
+	nest = mnl_attr_nest_start(msg, TCA_OPTIONS);
 	if (!dynprio_encode_options(msg, options, put_option)) {
-		warnx("the options for %s do not fit in %zu bytes", dev->name, sizeof(buf));
+		warnx("the options for %s do not fit in %zu bytes", dev->name, sizeof(struct buffer));
 		return false;
 	}
 	mnl_attr_nest_end(msg, nest);
-	return netlink_change(msg, "%s %s on %s", flags ? "set up" : "change", kind_of(multiqueue),
-			      dev->name);
+	return true;
 }
 
 bool replace_root(const struct device *dev, uint32_t handle, bool multiqueue,
 		  const struct dynprio_request *options)
 {
-	return set_root(dev, REPLACE, handle, multiqueue, options);
-}
+	struct buffer buf;
+	struct nlmsghdr *msg = start(&buf, RTM_NEWQDISC, REPLACE);
 
-bool change_root(const struct device *dev, bool multiqueue, const struct dynprio_request *options)
-{
-	return set_root(dev, 0, 0, multiqueue, options);
+	return put_root(msg, dev, handle, multiqueue, options) &&
+	       netlink_change(msg, "set up %s on %s", kind_of(multiqueue), dev->name);
 }
 
 /* Without a handle, the kernel would put a new dynprio in the place of another kind. */
-int try_rate(const struct device *dev, uint32_t handle, bool multiqueue, uint64_t bytes_per_s)
+static struct nlmsghdr *root_change(const struct device *dev, const struct qdiscs *qdiscs,
+				    const struct dynprio_request *options)
+{
+	struct nlmsghdr *msg = start(&roomy.buf, RTM_NEWQDISC, 0);
+
+	if (!put_root(msg, dev, qdiscs->root_handle, qdiscs->root_is_multiqueue, options))
+		return NULL;
+	size_table_put(msg, &qdiscs->size_table);
+	return msg;
+}
+
+bool change_root(const struct device *dev, const struct qdiscs *qdiscs,
+		 const struct dynprio_request *options)
+{
+	struct nlmsghdr *msg = root_change(dev, qdiscs, options);
+
+	return msg && netlink_change(msg, "change %s on %s", kind_of(qdiscs->root_is_multiqueue),
+				     dev->name);
+}
+
+int try_rate(const struct device *dev, const struct qdiscs *qdiscs, uint64_t bytes_per_s)
+{
+	struct dynprio_request req = {};
+
+	dynprio_option_set(&req, TCA_DYNPRIO_RATE, &bytes_per_s, sizeof(bytes_per_s));
+	return netlink_try(root_change(dev, qdiscs, &req));
+}
+
+bool change_ceiling(const struct device *dev, uint32_t classid, uint64_t bytes_per_s)
 {
 	struct buffer buf;
-	struct nlmsghdr *msg = start(&buf, RTM_NEWQDISC, 0);
-	struct nlattr *nest = put_root(msg, dev, handle, multiqueue);
+	struct nlmsghdr *msg = start(&buf, RTM_NEWTCLASS, 0);
+	struct nlattr *nest;
 
-	mnl_attr_put_u64(msg, TCA_DYNPRIO_RATE, bytes_per_s);
+	put_tc(msg, dev, TC_H_UNSPEC)->tcm_handle = classid;
+	nest = mnl_attr_nest_start(msg, TCA_OPTIONS);
+	mnl_attr_put_u64(msg, TCA_DYNPRIO_GROUP_CEIL, bytes_per_s);
 	mnl_attr_nest_end(msg, nest);
-	return netlink_try(msg);
+	return netlink_change(msg, "change the ceiling of %s's group :%x", dev->name,
+			      TC_H_MIN(classid));
 }
 
 bool delete_root(const struct device *dev)

@@ -17,14 +17,20 @@ bool delete_link(const struct device *dev);
 bool add_altname(const struct device *dev, const char *name);
 bool delete_altname(const struct device *dev, const char *name);
 
-/* As tc's `replace` and `change`. With @handle 0, a running root of this kind keeps its own. */
+/* As tc's `replace`. With @handle 0, a running root of this kind keeps its own. */
 bool replace_root(const struct device *dev, uint32_t handle, bool multiqueue,
 		  const struct dynprio_request *options);
-bool change_root(const struct device *dev, bool multiqueue, const struct dynprio_request *options);
+
+/* As tc's `change`, but the root keeps its size table. */
+bool change_root(const struct device *dev, const struct qdiscs *qdiscs,
+		 const struct dynprio_request *options);
 bool delete_root(const struct device *dev);
 
-/* Changes the rate of the root that has @handle. This one returns an errno, and reports nothing. */
-int try_rate(const struct device *dev, uint32_t handle, bool multiqueue, uint64_t bytes_per_s);
+/* Changes only the root's rate. This one returns an errno, and reports nothing. */
+int try_rate(const struct device *dev, const struct qdiscs *qdiscs, uint64_t bytes_per_s);
+
+/* Of the group @classid. 0 is none. */
+bool change_ceiling(const struct device *dev, uint32_t classid, uint64_t bytes_per_s);
 
 bool add_clsact(const struct device *dev);
 bool delete_clsact(const struct device *dev);

@@ -56,6 +56,7 @@ struct device device_parse(const struct nlmsghdr *nlh)
 		.ifindex = ifi->ifi_index,
 		.is_ifb = !strcmp(kind, "ifb"),
 		.is_bridge = !strcmp(kind, "bridge"),
+		.is_vlan = !strcmp(kind, "vlan"),
 		.is_ppp = ifi->ifi_type == ARPHRD_PPP,
 		.is_ethernet = ifi->ifi_type == ARPHRD_ETHER,
 		.multiqueue = link_u32(nlh, IFLA_NUM_TX_QUEUES) > 1,
@@ -64,8 +65,10 @@ struct device device_parse(const struct nlmsghdr *nlh)
 		.xdp = attached ? *attached : XDP_ATTACHED_NONE,
 	};
 
-	if (!strcmp(kind, "vlan") && !message_attr(nlh, sizeof(*ifi), IFLA_LINK_NETNSID))
-		dev.vlan_on = link_u32(nlh, IFLA_LINK);
+	/* A veth's link is its peer, and a tunnel's is only where it would like to send. */
+	if ((dev.is_vlan || !strcmp(kind, "macvlan") || !strcmp(kind, "ipvlan") ||
+	     !strcmp(kind, "dsa")) && !message_attr(nlh, sizeof(*ifi), IFLA_LINK_NETNSID))
+		dev.stacked_on = link_u32(nlh, IFLA_LINK);
 	snprintf(dev.name, sizeof(dev.name), "%s",
 		 attr_string(message_attr(nlh, sizeof(*ifi), IFLA_IFNAME)));
 	return dev;
@@ -130,24 +133,23 @@ uint32_t receive_queues(const struct device *dev)
 	return count ?: dev->max_rx_queues;
 }
 
-static void parse_root(const struct nlmsghdr *nlh, const char *kind, struct qdiscs *qdiscs)
+void root_parse(const struct nlmsghdr *nlh, struct qdiscs *qdiscs)
 {
 	const struct tcmsg *tcm = mnl_nlmsg_get_payload(nlh);
+	const char *kind = attr_string(message_attr(nlh, sizeof(*tcm), TCA_KIND));
 	const struct nlattr *options = message_attr(nlh, sizeof(*tcm), TCA_OPTIONS);
 	const struct nlattr *stats = message_attr(nlh, sizeof(*tcm), TCA_STATS2);
 	const struct gnet_stats_queue *queue;
-	struct dynprio_request req;
 
 	queue = attr_data(nested_attr(stats, TCA_STATS_QUEUE), sizeof(*queue));
 	qdiscs->qlen = queue ? queue->qlen : 0;
+	qdiscs->size_table = size_table_parse(nlh);
 	qdiscs->root_handle = tcm->tcm_handle;
 	qdiscs->root_is_dynprio = dynprio_is_kind(kind);
 	qdiscs->root_is_multiqueue = !strcmp(kind, "dynprio_mq");
-	if (qdiscs->root_is_dynprio && options) {
+	if (qdiscs->root_is_dynprio && options)
 		dynprio_read_options(mnl_attr_get_payload(options),
-				     mnl_attr_get_payload_len(options), &req);
-		qdiscs->bandwidth = req.values.rate;
-	}
+				     mnl_attr_get_payload_len(options), &qdiscs->options);
 }
 
 struct qdiscs device_qdiscs(const struct device *dev)
@@ -164,7 +166,7 @@ struct qdiscs device_qdiscs(const struct device *dev)
 			continue;
 		qdiscs.handle_taken |= tcm->tcm_handle == ROOT_HANDLE;
 		if (tcm->tcm_parent == TC_H_ROOT)
-			parse_root(nlh, kind, &qdiscs);
+			root_parse(nlh, &qdiscs);
 		else if (tcm->tcm_parent == TC_H_INGRESS)
 			qdiscs.hook = strcmp(kind, "clsact") ? HOOK_INGRESS : HOOK_CLSACT;
 	}

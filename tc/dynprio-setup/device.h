@@ -6,7 +6,9 @@
 #include <net/if.h>
 #include <stdbool.h>
 
+#include "core/config.h"
 #include "netlink/client.h"
+#include "size_table.h"
 
 /* 1:, which the upload's and the download's qdisc are given. */
 #define ROOT_HANDLE	0x10000
@@ -14,11 +16,11 @@
 struct device {
 	int ifindex;		/* 0: there is no such device */
 	char name[IF_NAMESIZE];
-	bool is_ifb, is_bridge, is_ppp, is_ethernet;
+	bool is_ifb, is_bridge, is_vlan, is_ppp, is_ethernet;
 	bool multiqueue;	/* it can have several transmit queues */
 	uint32_t max_rx_queues;
 	int master;		/* 0: it is no port */
-	int vlan_on;		/* 0: it is no VLAN, or one of another namespace's device */
+	int stacked_on;		/* as a VLAN or macvlan is; 0: on no device of this namespace */
 	uint8_t xdp;		/* XDP_ATTACHED_* */
 };
 
@@ -26,7 +28,8 @@ struct qdiscs {
 	uint32_t root_handle;
 	bool root_is_dynprio;	/* of either kind */
 	bool root_is_multiqueue;
-	uint64_t bandwidth;	/* of a dynprio at the root, in bytes a second; 0: unlimited */
+	struct dynprio_request options;	/* of a dynprio at the root */
+	struct size_table size_table;	/* of the root */
 	uint32_t qlen;		/* of the root */
 	bool handle_taken;	/* some qdisc has ROOT_HANDLE */
 	enum { HOOK_NONE, HOOK_INGRESS, HOOK_CLSACT } hook;
@@ -44,6 +47,9 @@ struct device device_by_name(const char *name);
 uint32_t receive_queues(const struct device *dev);
 
 struct qdiscs device_qdiscs(const struct device *dev);
+
+/* Fills in what a message about the root tells. */
+void root_parse(const struct nlmsghdr *nlh, struct qdiscs *qdiscs);
 
 bool is_device_name(const char *name);
 

@@ -11,6 +11,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "applied.h"
 #include "bypass.h"
 #include "change.h"
 #include "conflict.h"
@@ -296,6 +297,7 @@ bool link_apply(const struct link *link, const struct conf *conf)
 		undo(&dev, &record, new_parts);
 		return false;
 	}
+	applied_write(link->dev, conf);
 	if (!remove_parts(&dev, &record,
 			  (up->line ? 0 : PART_UPLOAD) | (down->line ? 0 : DOWNLOAD_PARTS)))
 		return false;
@@ -310,6 +312,7 @@ bool link_remove(const struct link *link)
 
 	if (!wait_for_other_runs())
 		return false;
+	applied_delete(link->dev);
 	dev = record_holder(link->dev);
 	if (!dev.ifindex)
 		dev = device_by_name(link->dev);

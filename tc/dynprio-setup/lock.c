@@ -2,53 +2,52 @@
 /*
  * Runs do meet: on a rename, systemd stops one unit while it starts another.
  *
- * Whoever can open a file can lock it, and a run must wait for as long as the lock is held.
- * So the lock is on a sysctl that each network namespace has, and that only its administrator
- * may open. It is never read. Unlike a file in /run, it needs no writable file system.
- *
- * The descriptors are never closed, so a killed run keeps the lock until its last request ends.
+ * A run holds the lock exclusively, and followers share it for the length of a step. The
+ * descriptor is never closed, so a killed run keeps the lock until its last request ends.
  */
 #include <err.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <sys/file.h>
-#include <unistd.h>
 
+#include "common/privilege.h"
+#include "common/run_dir.h"
 #include "lock.h"
 
-#define ADMIN_ONLY_FILE	"/proc/sys/net/ipv4/tcp_fastopen_key"
+static int lock_fd = -1;
 
-#define POLLS		500
-#define POLL_US		20000
-
-static bool is_held(int fd)
+static bool open_lock(void)
 {
-	return flock(fd, LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK;
-}
+	if (lock_fd < 0) {
+		struct run_path path = dynprio_run_path("lock");
 
-/*
- * Runs of an older release, or under another mount of /proc, share only the namespace itself.
- * Any user can lock that, so this wait has an end.
- */
-static void wait_for_namespace(void)
-{
-	int fd = open("/proc/self/ns/net", O_RDONLY), polls = POLLS;
-
-	while (fd >= 0 && is_held(fd) && polls--)
-		usleep(POLL_US);
+		lock_fd = dynprio_run_open(&path);
+	}
+	return lock_fd >= 0;
 }
 
 bool wait_for_other_runs(void)
 {
-	int fd = open(ADMIN_ONLY_FILE, O_RDONLY);
-
-	if (fd >= 0 && is_held(fd))
-		warnx("waiting for another run to end");
-	if (fd < 0 || flock(fd, LOCK_EX)) {
-		warn("cannot lock %s to keep other runs out%s", ADMIN_ONLY_FILE,
-		     errno == EACCES ? ", which takes root" : "");
+	if (!open_lock() && !has_net_admin()) {
+		warnx("cannot change a device's qdiscs, which takes root or CAP_NET_ADMIN");
 		return false;
 	}
-	wait_for_namespace();
+	/* Only another run refuses a shared lock. A follower's step is too short to mention. */
+	if (open_lock() && !hold_runs_back(false))
+		warnx("waiting for another run to end");
+
+	/* A read-only or full file system must not leave the link unshaped. */
+	if (lock_fd < 0 || flock(lock_fd, LOCK_EX))
+		warn("warning: other runs are not kept out, for want of a lock in " DYNPRIO_RUN_DIR);
 	return true;
+}
+
+bool hold_runs_back(bool wait)
+{
+	return !open_lock() || !flock(lock_fd, wait ? LOCK_SH : LOCK_SH | LOCK_NB) ||
+	       errno != EWOULDBLOCK;
+}
+
+void let_runs_start(void)
+{
+	flock(lock_fd, LOCK_UN);
 }

@@ -21,11 +21,15 @@ static bool carries_pppoe(const struct device *dev)
 	return found;
 }
 
-static bool lies_under(const struct device *lower, const struct device *upper)
+static bool is_upper(const struct device *other, const struct device *dev)
 {
-	return upper->vlan_on == lower->ifindex ||
-	       (upper->is_bridge && lower->master == upper->ifindex) ||
-	       (upper->is_ppp && carries_pppoe(lower));
+	return other->stacked_on == dev->ifindex || dev->master == other->ifindex ||
+	       (other->is_ppp && carries_pppoe(dev));
+}
+
+static bool is_lower(const struct device *other, const struct device *dev)
+{
+	return (dev->is_vlan || dev->is_bridge || dev->is_ppp) && is_upper(dev, other);
 }
 
 static void add_once(struct devices *devices, const struct device *dev)
@@ -41,7 +45,8 @@ static void add_once(struct devices *devices, const struct device *dev)
 	devices->device[devices->count++] = *dev;
 }
 
-struct devices device_and_lowers(const struct device *dev)
+static struct devices gather(const struct device *dev,
+			     bool (*is_next)(const struct device *other, const struct device *dev))
 {
 	struct dump dump = dump_links();
 	struct devices devices = {};
@@ -53,10 +58,20 @@ struct devices device_and_lowers(const struct device *dev)
 		dump_for_each(nlh, dump) {
 			struct device other = device_parse(nlh);
 
-			if (lies_under(&other, &devices.device[i]))
+			if (is_next(&other, &devices.device[i]))
 				add_once(&devices, &other);
 		}
 	}
 	free(dump.messages);
 	return devices;
+}
+
+struct devices device_and_lowers(const struct device *dev)
+{
+	return gather(dev, is_lower);
+}
+
+struct devices device_and_uppers(const struct device *dev)
+{
+	return gather(dev, is_upper);
 }

@@ -1,40 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <err.h>
-#include <unistd.h>
 
 #include "change.h"
+#include "drain.h"
 #include "filter.h"
 #include "qdisc.h"
 
 /* For the moment that it takes to displace another qdisc that has handle 1:. */
 #define INTERIM_HANDLE	0x7d1f0000
-
-#define DRAIN_POLLS	100
-#define DRAIN_POLL_US	10000
-
-static bool set_bandwidth(const struct device *dev, const struct qdiscs *qdiscs,
-			  uint64_t bytes_per_s)
-{
-	struct dynprio_request req = {};
-
-	dynprio_option_set(&req, TCA_DYNPRIO_RATE, &bytes_per_s, sizeof(bytes_per_s));
-	return change_root(dev, qdiscs->root_is_multiqueue, &req);
-}
-
-/*
- * Lifts a dynprio's rate to let out what is queued, and returns whether it did.
- * A device that has stalled is not waited for.
- */
-static bool drain(const struct device *dev, const struct qdiscs *qdiscs)
-{
-	int polls = DRAIN_POLLS;
-
-	if (!qdiscs->root_is_dynprio || !qdiscs->qlen || !set_bandwidth(dev, qdiscs, 0))
-		return false;
-	while (polls-- && device_qdiscs(dev).qlen)
-		usleep(DRAIN_POLL_US);
-	return true;
-}
 
 static bool apply_root(const struct device *dev, uint32_t handle, const struct setting *setting)
 {
@@ -51,40 +24,50 @@ bool keeps_root(const struct device *dev, const struct setting *setting)
 
 bool shape(const struct device *dev, const struct setting *setting)
 {
-	struct qdiscs qdiscs = device_qdiscs(dev);
-	bool drained;
+	struct drain drain;
+	bool displaces;
 
 	if (keeps_root(dev, setting))
 		return apply_root(dev, 0, setting);
 
-	drained = drain(dev, &qdiscs);
-	if (apply_root(dev, qdiscs.handle_taken ? INTERIM_HANDLE : ROOT_HANDLE, setting))
-		return !qdiscs.handle_taken || apply_root(dev, ROOT_HANDLE, setting);
-	if (drained)
-		set_bandwidth(dev, &qdiscs, qdiscs.bandwidth);
-	return false;
+	drain = drain_start(dev);
+	displaces = drain.before.handle_taken;
+	if (!apply_root(dev, displaces ? INTERIM_HANDLE : ROOT_HANDLE, setting)) {
+		drain_undo(&drain);
+		return false;
+	}
+	drain_forget(&drain);
+	return !displaces || apply_root(dev, ROOT_HANDLE, setting);
 }
 
 bool unshape(const struct device *dev)
 {
-	struct qdiscs qdiscs = device_qdiscs(dev);
 	struct filter filter;
+	struct drain drain;
 
-	if (!qdiscs.root_is_dynprio)
+	if (!device_qdiscs(dev).root_is_dynprio)
 		return true;
 	if (find_dropping_filter(dev, &filter))
 		warnx("warning: %s, which may drop packets, is deleted with its qdisc",
 		      filter_text(&filter).s);
-	drain(dev, &qdiscs);
-	return delete_root(dev);
+	drain = drain_start(dev);
+	if (!delete_root(dev)) {
+		drain_undo(&drain);
+		return false;
+	}
+	drain_forget(&drain);
+	return true;
 }
 
 /* The kernel empties a device's queue when its clsact comes or goes. */
 bool change_clsact(const struct device *dev, bool (*change)(const struct device *), bool own_root)
 {
-	struct qdiscs qdiscs = device_qdiscs(dev);
-	bool drained = own_root && drain(dev, &qdiscs);
-	bool changed = change(dev);
+	struct drain drain;
+	bool changed;
 
-	return (!drained || set_bandwidth(dev, &qdiscs, qdiscs.bandwidth)) && changed;
+	if (!own_root)
+		return change(dev);
+	drain = drain_start(dev);
+	changed = change(dev);
+	return drain_undo(&drain) && changed;
 }

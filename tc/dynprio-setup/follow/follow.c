@@ -1,22 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <err.h>
 #include <errno.h>
-#include <fcntl.h>
-#include <linux/capability.h>
 #include <math.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/file.h>
-#include <sys/prctl.h>
 #include <sys/random.h>
-#include <sys/stat.h>
-#include <sys/syscall.h>
-#include <unistd.h>
 
 #include "common/clock.h"
-#include "common/line_status.h"
+#include "common/privilege.h"
+#include "common/run_dir.h"
+#include "dynprio-setup/applied.h"
+#include "dynprio-setup/lock.h"
 #include "follow.h"
 #include "probes.h"
 #include "tap.h"
@@ -38,6 +35,7 @@ struct follower {
 	struct vote round_trips;
 	int ifindex;		/* that the tap and the probes are bound to */
 	double searched_s;
+	struct stat applied;	/* as last seen */
 	bool missed[DIRECTIONS];	/* its absence has been reported */
 	sigset_t unblocked;
 };
@@ -73,11 +71,8 @@ static void catch_signals(sigset_t *unblocked)
 static bool be_only_follower(const char *dev)
 {
 	struct run_path path = dynprio_run_path("%s.lock", dev);
-	int fd;
+	int fd = dynprio_run_open(&path);
 
-	umask(022);
-	mkdir(DYNPRIO_RUN_DIR, 0755);
-	fd = open(path.s, O_WRONLY | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0600);
 	if (fd >= 0 && !flock(fd, LOCK_EX | LOCK_NB))
 		return true;
 	if (errno == EWOULDBLOCK)
@@ -87,21 +82,7 @@ static bool be_only_follower(const char *dev)
 	return false;
 }
 
-/* It reads packets from anyone, so it keeps only what changing a rate takes. */
-static void drop_privileges(void)
-{
-	struct __user_cap_header_struct header = { _LINUX_CAPABILITY_VERSION_3, 0 };
-	struct __user_cap_data_struct held[_LINUX_CAPABILITY_U32S_3], kept[ARRAY_SIZE(held)] = {};
-
-	if (syscall(SYS_capget, &header, held))
-		err(EXIT_FAILURE, "cannot read its privileges");
-	kept->permitted = held->permitted & CAP_TO_MASK(CAP_NET_ADMIN);
-	kept->effective = kept->permitted;
-	if (syscall(SYS_capset, &header, kept) || prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0))
-		err(EXIT_FAILURE, "cannot drop its privileges");
-}
-
-static void open_sockets(struct follower *follower, const struct conf *conf)
+static void open_sockets(struct follower *follower)
 {
 	u64 secret[2];
 
@@ -109,7 +90,63 @@ static void open_sockets(struct follower *follower, const struct conf *conf)
 	if (getrandom(secret, sizeof(secret), GRND_INSECURE) < 0)
 		err(EXIT_FAILURE, "cannot get random numbers");
 	tap_open(&follower->tap, secret[0]);
-	probes_open(&follower->probes, conf, &follower->round_trips, secret[1]);
+	probes_open(&follower->probes, &follower->round_trips, secret[1]);
+}
+
+static void take_up(struct follower *follower, const struct conf *conf)
+{
+	enum direction direction;
+
+	for (direction = 0; direction < DIRECTIONS; direction++) {
+		way_detach(&follower->way[direction]);
+		way_init(&follower->way[direction], conf, direction);
+	}
+	probes_aim(&follower->probes, conf);
+	follower->searched_s = 0;
+}
+
+/* Returns false if apply has left it nothing to follow. */
+static bool keep_up_with_apply(struct follower *follower)
+{
+	bool follows = true;
+	struct conf conf;
+
+	if (!applied_is_new(follower->link->dev, &follower->applied))
+		return true;
+	if (applied_read(follower->link->dev, &conf)) {
+		take_up(follower, &conf);
+		follows = conf_follows(&conf);
+	}
+	conf_free(&conf);
+	return follows;
+}
+
+static bool follow_alike(const struct conf *a, const struct conf *b)
+{
+	enum direction way;
+
+	for (way = 0; way < DIRECTIONS; way++) {
+		const struct setting *x = &a->setting[way], *y = &b->setting[way];
+
+		if (x->least != y->least || x->most != y->most || x->cfg.rate != y->cfg.rate)
+			return false;
+	}
+	return !memcmp(a->reflector, b->reflector, sizeof(a->reflector));
+}
+
+static void take_up_first(struct follower *follower, const char *path, const struct conf *conf)
+{
+	struct conf applied;
+
+	applied_is_new(follower->link->dev, &follower->applied);
+	if (applied_read(follower->link->dev, &applied) && conf_follows(&applied)) {
+		if (!follow_alike(conf, &applied))
+			warnx("warning: %s has other rates or reflectors than were applied, and has no effect until it is applied",
+			      path);
+		conf = &applied;
+	}
+	take_up(follower, conf);
+	conf_free(&applied);
 }
 
 static void search(struct follower *follower)
@@ -125,7 +162,6 @@ static void search(struct follower *follower)
 		follower->ifindex = dev.ifindex && tap_bind(&follower->tap, dev.ifindex) ?
 				    dev.ifindex : 0;
 		probes_bind(&follower->probes, follower->ifindex);
-		vote_rebase(&follower->round_trips);
 	}
 	for_each_way(way, follower) {
 		bool upload = way->direction == UPLOAD, *missed = &follower->missed[way->direction];
@@ -213,6 +249,7 @@ static double step(struct follower *follower, double now_s, bool trace)
 /* Meanwhile it takes the reflectors' answers, each as it comes. */
 static void wait_until(struct follower *follower, double until_s)
 {
+	struct probes *probes = &follower->probes;
 	u32 i;
 
 	while (!stopping) {
@@ -221,12 +258,12 @@ static void wait_until(struct follower *follower, double until_s)
 		struct pollfd polled[PROBE_FAMILIES];
 
 		for (i = 0; i < PROBE_FAMILIES; i++)
-			polled[i] = (struct pollfd){ follower->probes.fd[i], POLLIN, 0 };
+			polled[i] = (struct pollfd){ probes->fd[i], probes->count ? POLLIN : 0, 0 };
 		if (ppoll(polled, PROBE_FAMILIES, &timeout, &follower->unblocked) <= 0)
 			return;
 		for (i = 0; i < PROBE_FAMILIES; i++)
 			if (polled[i].revents)
-				probes_receive(&follower->probes, i);
+				probes_receive(probes, i);
 		if (!left_s)
 			return;
 	}
@@ -237,8 +274,15 @@ static void run(struct follower *follower, bool trace)
 	const struct way *upload = &follower->way[UPLOAD];
 
 	while (!stopping) {
-		double now_s = clock_s(CLOCK_MONOTONIC), period_s = step(follower, now_s, trace);
+		double now_s = clock_s(CLOCK_MONOTONIC), period_s = CONTROL_PERIOD_S;
 
+		/* A step in the middle of apply or remove could undo what that has just set. */
+		if (hold_runs_back(false)) {
+			if (!keep_up_with_apply(follower))
+				return;
+			period_s = step(follower, now_s, trace);
+			let_runs_start();
+		}
 		tap_see_outgoing(&follower->tap, upload->attached);
 		if (upload->attached && upload->packet_rate * period_s > 2 * OUTGOING_PACKETS) {
 			wait_until(follower, clock_s(CLOCK_MONOTONIC) +
@@ -249,19 +293,20 @@ static void run(struct follower *follower, bool trace)
 	}
 }
 
-/* The file may have been edited and applied since. If it is unsound now, the old rates return. */
-static void restore_rates(struct follower *follower, const char *path)
+static void restore_rates(struct follower *follower)
 {
 	struct conf conf;
-	bool sound = conf_read(path, &conf, false);
 	struct way *way;
+	bool applied;
 
+	hold_runs_back(true);
+	applied = applied_read(follower->link->dev, &conf);
 	for_each_way(way, follower) {
 		const struct setting *setting = &conf.setting[way->direction];
 
-		if (way->attached && shaper_read(&way->shaper))
-			shaper_set_rate(&way->shaper, sound && setting->line ? setting->cfg.rate :
-									       way->limits.usual);
+		if (way->attached && shaper_read(&way->shaper, true))
+			shaper_set_rate(&way->shaper, applied && setting->line ? setting->cfg.rate :
+										 way->limits.usual);
 		way_detach(way);
 	}
 	conf_free(&conf);
@@ -270,22 +315,26 @@ static void restore_rates(struct follower *follower, const char *path)
 bool follow(const struct link *link, const char *path, const struct conf *conf, bool trace)
 {
 	static struct follower follower;
-	enum direction direction;
 
+	if (!has_net_admin()) {
+		warnx("cannot change the rates of %s, which takes root or CAP_NET_ADMIN", link->dev);
+		return false;
+	}
 	follower.link = link;
 	follower.stamps.upload = &follower.way[UPLOAD].vote;
 	follower.stamps.download = &follower.way[DOWNLOAD].vote;
-	for (direction = 0; direction < DIRECTIONS; direction++)
-		way_init(&follower.way[direction], conf, direction);
 
 	catch_signals(&follower.unblocked);
-	open_sockets(&follower, conf);
+	open_sockets(&follower);
 	if (!be_only_follower(link->dev))
 		return false;
-	drop_privileges();
+	/* It reads packets from anyone, so it keeps only what changing a rate takes. */
+	if (!keep_only_net_admin())
+		err(EXIT_FAILURE, "cannot drop its privileges");
+	take_up_first(&follower, path, conf);
 	if (trace)
 		puts("time_s direction rate_bps load_bps delay_us");
 	run(&follower, trace);
-	restore_rates(&follower, path);
+	restore_rates(&follower);
 	return true;
 }

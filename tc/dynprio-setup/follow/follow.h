@@ -11,8 +11,9 @@
 #include "dynprio-setup/link.h"
 
 /*
- * Runs until SIGTERM, SIGINT or SIGHUP, and then restores the rates that the file at @path has by
- * then. @conf is what it has now. With @trace, it prints each step on standard output.
+ * Follows what apply last put into force, or if that follows nothing, @conf, which is from the
+ * file at @path. It runs until SIGTERM, SIGINT or SIGHUP, and then restores the applied rates; or
+ * until apply leaves it nothing to follow. With @trace, it prints each step on standard output.
  */
 bool follow(const struct link *link, const char *path, const struct conf *conf, bool trace);
 

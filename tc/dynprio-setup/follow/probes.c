@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <err.h>
+#include <errno.h>
 #include <netinet/icmp6.h>
 #include <netinet/ip_icmp.h>
 #include <stdlib.h>
@@ -8,10 +9,14 @@
 #include "common/clock.h"
 #include "common/prefix.h"
 #include "probes.h"
+#include "route.h"
 
 /* Between any two probes; and between those to one reflector that is not needed, or is dead. */
 #define GAP_S		0.045
 #define RARE_GAP_S	10.0
+
+/* Between looks at the routes. A PPP link comes back as a new device. */
+#define ROUTE_GAP_S	10.0
 
 #define DEAD_AFTER	20	/* probes without an answer */
 
@@ -57,36 +62,65 @@ static int open_socket(u32 family)
 		    !setsockopt(fd, IPPROTO_ICMPV6, ICMP6_FILTER, &filter, sizeof(filter)))
 			return fd;
 	}
-	err(EXIT_FAILURE, "cannot open a socket for the IPv%d reflectors", family ? 6 : 4);
+	if (errno != EAFNOSUPPORT)
+		err(EXIT_FAILURE, "cannot open a socket for IPv%d reflectors", family ? 6 : 4);
+	return -1;
 }
 
-void probes_open(struct probes *probes, const struct conf *conf, struct vote *vote, u64 cookie)
+/* Both, because apply may bring reflectors once the privilege to open them is gone. */
+void probes_open(struct probes *probes, struct vote *vote, u64 cookie)
+{
+	*probes = (struct probes){
+		.fd = { open_socket(PROBE_IPV4), open_socket(PROBE_IPV6) },
+		.vote = vote, .cookie = cookie,
+	};
+}
+
+void probes_aim(struct probes *probes, const struct conf *conf)
 {
 	u32 i;
 
-	*probes = (struct probes){
-		.fd = { -1, -1 }, .vote = vote, .cookie = cookie, .count = conf->reflectors,
-	};
-	for (i = 0; i < probes->count; i++) {
-		struct reflector *reflector = &probes->reflector[i];
-
-		memcpy(reflector->address, conf->reflector[i], sizeof(reflector->address));
-		if (probes->fd[family_of(reflector)] < 0)
-			probes->fd[family_of(reflector)] = open_socket(family_of(reflector));
-	}
+	memset(probes->reflector, 0, sizeof(probes->reflector));
+	memset(probes->probe, 0, sizeof(probes->probe));
+	probes->count = conf->reflectors;
+	probes->next = 0;
+	probes->routed_s = 0;
+	for (i = 0; i < probes->count; i++)
+		memcpy(probes->reflector[i].address, conf->reflector[i], sizeof(*conf->reflector));
+	vote_rebase(probes->vote);
 }
 
-/* Unlike SO_BINDTODEVICE, these need no privilege when the device has come back. */
 void probes_bind(struct probes *probes, int ifindex)
+{
+	probes->line = ifindex;
+	probes->routed_s = 0;
+	vote_rebase(probes->vote);
+}
+
+static void find_routes(struct probes *probes, double now_s)
+{
+	/* It may have joined a bridge since. */
+	struct device dev = device_by_index(probes->line);
+	struct devices line;
+	u32 i;
+
+	if (!dev.ifindex)
+		return;
+	line = device_and_uppers(&dev);
+	for (i = 0; i < probes->count; i++)
+		probes->reflector[i].ifindex = route_over(&line, probes->reflector[i].address);
+	probes->routed_s = now_s;
+	free(line.device);
+}
+
+/* Unlike SO_BINDTODEVICE, these need no privilege. They fail if the device has gone. */
+static bool choose_device(int fd, u32 family, int ifindex)
 {
 	__be32 index = htonl(ifindex);
 
-	if (probes->fd[PROBE_IPV4] >= 0)
-		setsockopt(probes->fd[PROBE_IPV4], IPPROTO_IP, IP_UNICAST_IF, &index,
-			   sizeof(index));
-	if (probes->fd[PROBE_IPV6] >= 0)
-		setsockopt(probes->fd[PROBE_IPV6], IPPROTO_IPV6, IPV6_UNICAST_IF, &index,
-			   sizeof(index));
+	if (family == PROBE_IPV4)
+		return !setsockopt(fd, IPPROTO_IP, IP_UNICAST_IF, &index, sizeof(index));
+	return !setsockopt(fd, IPPROTO_IPV6, IPV6_UNICAST_IF, &index, sizeof(index));
 }
 
 static u16 checksum_of(const struct echo *echo)
@@ -123,7 +157,8 @@ static void ask(struct probes *probes, struct reflector *reflector)
 	reflector->unanswered += reflector->unanswered < DEAD_AFTER;
 	probes->probe[probes->sequence % PROBES_KEPT] =
 		(struct probe){ reflector, probes->sequence, reflector->asked_s };
-	sendto(probes->fd[family], &echo, sizeof(echo), 0, &to.any, sizeof(to));
+	if (choose_device(probes->fd[family], family, reflector->ifindex))
+		sendto(probes->fd[family], &echo, sizeof(echo), 0, &to.any, sizeof(to));
 }
 
 static bool is_dead(const struct reflector *reflector)
@@ -135,8 +170,10 @@ void probes_send(struct probes *probes, bool needed, double now_s)
 {
 	u32 left;
 
-	if (now_s - probes->sent_s < GAP_S)
+	if (!probes->count || now_s - probes->sent_s < GAP_S)
 		return;
+	if (!probes->routed_s || now_s - probes->routed_s >= ROUTE_GAP_S)
+		find_routes(probes, now_s);
 	for (left = probes->count; left; left--) {
 		struct reflector *reflector = &probes->reflector[probes->next];
 		bool overdue = !reflector->asked_s || now_s - reflector->asked_s >= RARE_GAP_S;

@@ -12,15 +12,18 @@
 enum { PROBE_IPV4, PROBE_IPV6, PROBE_FAMILIES };
 
 struct probes {
-	int fd[PROBE_FAMILIES];		/* -1 if no reflector is of that family */
+	int fd[PROBE_FAMILIES];		/* -1 if the kernel lacks that family */
 	struct vote *vote;		/* of round trips */
 	u64 cookie;
 	u16 sequence;
 	u32 count, next;
 	double sent_s;
+	int line;			/* its device's ifindex */
+	double routed_s;		/* when the routes were looked up; 0: they must be */
 
 	struct reflector {
 		__be32 address[4];
+		int ifindex;		/* that its probes leave by */
 		struct baseline baseline;
 		double asked_s;
 		u32 unanswered;		/* probes in a row */
@@ -34,10 +37,13 @@ struct probes {
 	} probe[PROBES_KEPT];
 };
 
-/* This takes CAP_NET_RAW if there are reflectors. It exits if it fails. @cookie must be secret. */
-void probes_open(struct probes *probes, const struct conf *conf, struct vote *vote, u64 cookie);
+/* This takes CAP_NET_RAW, and nothing else here does. @cookie must be secret. */
+void probes_open(struct probes *probes, struct vote *vote, u64 cookie);
 
-/* They leave by this device, whatever the routes prefer. */
+/* Takes @conf's reflectors, in place of any that it had. */
+void probes_aim(struct probes *probes, const struct conf *conf);
+
+/* They cross this device, whichever the routes prefer. */
 void probes_bind(struct probes *probes, int ifindex);
 
 /* Sends one if it is due. Unless they are @needed, a few keep the baselines up to date. */

@@ -1,11 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <err.h>
-#include <errno.h>
 #include <linux/gen_stats.h>
 #include <linux/pkt_sched.h>
 #include <stdlib.h>
 
-#include "common/attrs.h"
 #include "core/charge.h"
 #include "dynprio-setup/change.h"
 #include "shaper.h"
@@ -39,28 +36,25 @@ static void count(struct shaper *shaper, const struct dynprio_config *cfg,
 static bool read_message(struct shaper *shaper, const struct nlmsghdr *nlh)
 {
 	const struct tcmsg *tcm = mnl_nlmsg_get_payload(nlh);
-	const char *kind = attr_string(message_attr(nlh, sizeof(*tcm), TCA_KIND));
-	const struct nlattr *options = message_attr(nlh, sizeof(*tcm), TCA_OPTIONS);
 	const struct nlattr *stats = message_attr(nlh, sizeof(*tcm), TCA_STATS2);
 	const struct gnet_stats_queue *queue =
 		attr_data(nested_attr(stats, TCA_STATS_QUEUE), sizeof(*queue));
 	const void *unaligned = attr_data(nested_attr(stats, TCA_STATS_BASIC),
 					  offsetof(struct gnet_stats_basic, packets) + sizeof(u32));
 	struct gnet_stats_basic basic;
-	struct dynprio_request req;
+	u32 handle = shaper->root.root_handle;
 
-	if (!dynprio_is_kind(kind) || !options || !queue || !unaligned)
+	if (tcm->tcm_ifindex != shaper->dev.ifindex || tcm->tcm_parent != TC_H_ROOT)
+		return false;
+	root_parse(nlh, &shaper->root);
+	if (!shaper->root.root_is_dynprio || !queue || !unaligned)
 		return false;
 	memcpy(&basic, unaligned, offsetof(struct gnet_stats_basic, packets) + sizeof(u32));
-	dynprio_read_options(mnl_attr_get_payload(options), mnl_attr_get_payload_len(options),
-			     &req);
 
 	/* Otherwise it is a new qdisc, whose counters have started again. */
-	if (tcm->tcm_handle == shaper->handle && basic.bytes >= shaper->bytes)
-		count(shaper, &req.values, &basic, queue);
-	shaper->handle = tcm->tcm_handle;
-	shaper->multiqueue = !strcmp(kind, "dynprio_mq");
-	shaper->rate = req.values.rate;
+	if (tcm->tcm_handle == handle && basic.bytes >= shaper->bytes)
+		count(shaper, &shaper->root.options.values, &basic, queue);
+	shaper->rate = shaper->root.options.values.rate;
 	shaper->bytes = basic.bytes;
 	shaper->packets = basic.packets;
 	shaper->backlog = queue->backlog;
@@ -69,24 +63,26 @@ static bool read_message(struct shaper *shaper, const struct nlmsghdr *nlh)
 	return shaper->rate;
 }
 
-bool shaper_read(struct shaper *shaper)
+bool shaper_read(struct shaper *shaper, bool quietly)
 {
+	const struct nlmsghdr *nlh;
 	struct dump answer;
-	bool found;
+	bool found = false;
 
-	netlink_get_qdisc(shaper->dev.ifindex, TC_H_ROOT, &answer);
-	found = answer.len && read_message(shaper, (const struct nlmsghdr *)answer.messages);
+	if (quietly)
+		netlink_dump_tc(RTM_GETQDISC, shaper->dev.ifindex, 0, &answer);
+	else
+		netlink_get_qdisc(shaper->dev.ifindex, TC_H_ROOT, &answer);
+	dump_for_each(nlh, answer)
+		found = found || read_message(shaper, nlh);
 	free(answer.messages);
 	return found;
 }
 
 bool shaper_set_rate(struct shaper *shaper, u64 rate)
 {
-	int error = try_rate(&shaper->dev, shaper->handle, shaper->multiqueue, rate);
+	int error = rate == shaper->rate ? 0 : try_rate(&shaper->dev, &shaper->root, rate);
 
-	if (error == EPERM)
-		errx(EXIT_FAILURE, "cannot change the rate on %s, which takes root or CAP_NET_ADMIN",
-		     shaper->dev.name);
 	if (!error)
 		shaper->rate = rate;
 	return !error;

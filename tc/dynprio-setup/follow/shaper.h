@@ -11,8 +11,7 @@ struct shaper {
 	u32 link_header;	/* the bytes of each packet that an `overhead` replaces */
 
 	/* As last read. */
-	u32 handle;
-	bool multiqueue;
+	struct qdiscs root;
 	u64 rate;
 	u64 bytes;
 	u32 packets, backlog, qlen, drops;
@@ -21,8 +20,13 @@ struct shaper {
 	double sent_bytes, arrived_bytes, sent_packets;
 };
 
-/* Each returns false, and says nothing, if the device has gone or has no dynprio with a rate. */
-bool shaper_read(struct shaper *shaper);
+/*
+ * Each returns false, and says nothing, if the device has gone or has no dynprio with a rate.
+ *
+ * The kernel sends its answer about one qdisc to every netlink listener. If @quietly, all qdiscs
+ * are dumped instead, which costs more.
+ */
+bool shaper_read(struct shaper *shaper, bool quietly);
 bool shaper_set_rate(struct shaper *shaper, u64 rate);
 
 #endif

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "common/line_status.h"
+#include "common/run_dir.h"
 #include "way.h"
 
 #define BLIND_AFTER_S	0.3
@@ -15,6 +16,7 @@ void way_init(struct way *way, const struct conf *conf, enum direction direction
 	const struct setting *setting = &conf->setting[direction];
 
 	way->direction = direction;
+	way->limits = (struct control_limits){};
 	if (setting->most)
 		way->limits = (struct control_limits){ setting->least, setting->cfg.rate,
 						       setting->most };
@@ -25,7 +27,7 @@ bool way_attach(struct way *way, const struct device *dev, const struct device *
 	way->shaper = (struct shaper){
 		.dev = *dev, .link_header = line->is_ethernet ? ETH_HLEN : 0,
 	};
-	if (!dev->ifindex || !shaper_read(&way->shaper) ||
+	if (!dev->ifindex || !shaper_read(&way->shaper, true) ||
 	    !shaper_set_rate(&way->shaper, way->limits.usual))
 		return false;
 	control_init(&way->control, way->limits, way->direction == UPLOAD);
@@ -61,6 +63,9 @@ static u64 round_rate(const struct control *control)
 {
 	double unit = pow(10, floor(log10(8 * control->rate)) - 2) / 8;
 
+	/* An idle line keeps the very rate that was applied. */
+	if (fabs(control->rate - control->limits.usual) < unit / 2)
+		return control->limits.usual;
 	return fmin(fmax(round(control->rate / unit) * unit, control->limits.least),
 		    control->limits.most);
 }
@@ -87,7 +92,7 @@ void way_step(struct way *way, const struct delay_sample *round_trip, double now
 	double packets = shaper->sent_packets;
 	u64 rate = shaper->rate;
 
-	if (!shaper_read(shaper)) {
+	if (!shaper_read(shaper, !way_is_busy(way))) {
 		way_detach(way);
 		return;
 	}
@@ -110,9 +115,7 @@ void way_step(struct way *way, const struct delay_sample *round_trip, double now
 	if (way->control.wants_rebase)
 		vote_rebase(&way->vote);
 
-	rate = round_rate(&way->control);
-	if (rate != shaper->rate)
-		shaper_set_rate(shaper, rate);
+	shaper_set_rate(shaper, round_rate(&way->control));
 
 	way->delay_sum_s += reading.has_sample ? reading.sample.delay_s : 0;
 	way->delays += reading.has_sample;

@@ -25,6 +25,7 @@ struct way {
 	u32 delays;
 };
 
+/* It must not be attached. */
 void way_init(struct way *way, const struct conf *conf, enum direction direction);
 
 /* @dev is the one that has the qdisc, and @line the one that it is for. Returns way->attached. */
