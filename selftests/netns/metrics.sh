@@ -62,6 +62,24 @@ is "and each has its count" "$(grep -h ^dynprio_qdiscs "$TMP"/collector/dp?.prom
 refuses "--output into no directory" "No such file" dynprioctl metrics --output "$TMP/no/file"
 refuses "--output onto a directory" "not a regular file" dynprioctl metrics --output "$TMP/collector"
 
+counts() { dynprioctl metrics "$1" | sed -n 's/^dynprio_qdiscs{device="\(.*\)"} /\1=/p' | xargs; }
+apply() { printf '%s\n' "$@" >"$TMP/conf" && dynprio-setup apply --ifb inward dp1 "$TMP/conf"; }
+must apply "upload = bandwidth 1mbit" "download = bandwidth 8mbit ingress"
+dynprioctl metrics dp1 >"$TMP/metrics"
+is "a device's metrics have its upload and its download" \
+	"$(value bandwidth_bytes_per_second 'device="dp1"') $(value bandwidth_bytes_per_second 'device="inward"')" \
+	"125000 1000000"
+is "with a count for each" "$(counts dp1)" "dp1=1 inward=1"
+is "which anyone may read" "$(setpriv --reuid 65534 dynprioctl metrics dp1 | grep -c '^dynprio_qdiscs.* 1$')" 2
+must tc filter del dev dp1 ingress
+is "a download that no longer reaches its qdisc counts 0" "$(counts dp1)" "dp1=1 inward=0"
+must apply "upload = bandwidth 1mbit" "download = bandwidth 8mbit ingress"
+must tc qdisc del dev dp1 root
+is "and so does an upload that has lost its own" "$(counts dp1)" "dp1=0 inward=1"
+must apply "download = bandwidth 8mbit ingress"
+is "a direction that the file leaves out has no count to alert on" "$(counts dp1)" "inward=1"
+must dynprio-setup remove dp1
+
 odd=$'a"b\\c\xff\e\xc3\xa9'
 must ip link add "$odd" numtxqueues 8 numrxqueues 8 type veth peer name other
 must tc qdisc add dev "$odd" root handle 1: mq

@@ -29,6 +29,19 @@ play --linger 0.1 --packets 40 up,arrivals=burst,len=1000
 agrees "one device, after drops" "Sent 2" dev dp0
 is "\"dev\" may be left out" "$(dynprioctl show dp0 | head -n 1)" "$(by_tc dev dp0 | head -n 1)"
 
+must ip link add inward up type ifb
+must tc -batch - <<END
+qdisc add dev inward root handle 1: dynprio bandwidth 50mbit ingress
+qdisc add dev dp0 ingress
+filter add dev dp0 ingress u32 match u32 0 0 action mirred egress redirect dev inward
+END
+is "a download that was set up by hand is shown too, with its device" \
+	"$(dynprioctl show dp0 | grep ^qdisc)" "$(by_tc dev dp0 | head -n 1; by_tc | grep 'dev inward')"
+is "and top has both" "$(dynprioctl top dp0 --count 1 --interval 50ms | awk 'NR > 1 { print $2 }' | uniq | xargs)" \
+	"dp0 inward"
+must tc qdisc del dev dp0 ingress
+must ip link del inward
+
 root dynprio_mq bandwidth 10mbit ratios 1 2
 must tc -batch - <<END
 qdisc add dev dp1 root handle 5: prio

@@ -11,5 +11,9 @@ libraries: libmnl
 
 $(DYNPRIOCTL_OBJECTS): | libraries
 
+# With these it finds the ifb that carries a device's download. They need only libmnl.
+DYNPRIOCTL_OBJECTS += $(call objects,$(patsubst %,tc/dynprio-setup/%.c,\
+		      action change device filter record size_table))
+
 $(DYNPRIOCTL): $(DYNPRIOCTL_OBJECTS) $$(NETLINK_OBJECTS) $(LIBRARY)
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ $(DYNPRIOCTL_LIBS) -o $@

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "busiest.h"
+#include "common/privilege.h"
 
 static void add_host(struct busiest *busiest, const struct tc_dynprio_host_stats *host)
 {
@@ -57,5 +58,7 @@ const char *busiest_obstacle(const struct live_qdisc *qdisc)
 		return "hosts are not told apart; add \"triple-isolate host-stats\" with tc qdisc change";
 	if (!cfg->host_stats)
 		return "\"host-stats\" is off; add it with tc qdisc change";
+	if (!has_net_admin())
+		return "hosts are shown only to root, or with CAP_NET_ADMIN";
 	return NULL;
 }

@@ -278,7 +278,36 @@ static void put_histogram(FILE *out, const struct live_qdisc *qdisc, u32 class)
 	put_value(out, packets, 1);
 }
 
-/* A collector refuses a series that is in two files, so one device's count names @dev. */
+static size_t count_on(const struct live_list *list, int ifindex)
+{
+	size_t count = 0, i;
+
+	for (i = 0; i < list->count; i++)
+		count += list->qdiscs[i].ifindex == ifindex;
+	return count;
+}
+
+static void put_count(FILE *out, const char *dev, size_t count)
+{
+	put_device_series(out, "qdiscs", dev);
+	put_value(out, count, 1);
+}
+
+/*
+ * A collector refuses a series that is in two files, so these counts name their devices. People
+ * alert on 0, so a direction that is not meant to be shaped has none.
+ */
+static void put_link_counts(FILE *out, const char *dev, const struct live_list *list)
+{
+	const struct live_link *link = &list->link;
+	size_t up = count_on(list, link->ifindex), down = count_on(list, link->ifb_ifindex);
+
+	if (up || link->has_upload || !(down || link->has_download))
+		put_count(out, dev, up);
+	if (down || link->has_download)
+		put_count(out, link->ifb, down);
+}
+
 static void put_all(FILE *out, const char *dev, const struct live_list *list)
 {
 	const struct live_qdisc *qdisc;
@@ -286,12 +315,10 @@ static void put_all(FILE *out, const char *dev, const struct live_list *list)
 	u32 i;
 
 	put_family(out, "qdiscs", "gauge", "The number of dynprio qdiscs that were found.");
-	if (dev) {
-		put_device_series(out, "qdiscs", dev);
-		put_value(out, list->count, 1);
-	} else {
+	if (dev)
+		put_link_counts(out, dev, list);
+	else
 		fprintf(out, "dynprio_qdiscs %zu\n", list->count);
-	}
 	for (metric = qdisc_metrics; metric->name; metric++)
 		put_metric(out, metric, list, false);
 	for (metric = class_metrics; metric->name; metric++)
@@ -337,7 +364,7 @@ static int run(const struct cli_args *args)
 {
 	const char *dev = live_device_argument(args);
 	struct live_list list;
-	int err = live_query(dev, &list);
+	int err = live_query_link(dev, &list);
 
 	/* A link that is down must not leave its last figures standing in the file. */
 	if (args->value[FLAG_OUTPUT] && (!err || err == -ENODEV))
@@ -353,8 +380,9 @@ const struct cli_command metrics_command = {
 	.name = "metrics",
 	.summary = "print the running qdiscs' statistics for Prometheus",
 	.usage = "Usage: dynprioctl metrics [DEV] [--output FILE]\n\n"
-		 "Prints the counters and wait histograms of the dynprio qdiscs on DEV, or on all\n"
-		 "devices, in Prometheus's text format. It needs no root.\n",
+		 "Prints the counters and wait histograms of the dynprio qdiscs on DEV and on the\n"
+		 "ifb that has its download, or on all devices, in Prometheus's text format. Only\n"
+		 "hosts and the groups' names need root.\n",
 	.notes = "Example, for node_exporter's textfile collector:\n"
 		 "  dynprioctl metrics --output /var/lib/prometheus/node-exporter/dynprio.prom\n",
 	.flags = flags,

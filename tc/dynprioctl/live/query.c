@@ -95,18 +95,21 @@ static int add_qdisc(struct live_list *list, const struct message *msg)
 	return 0;
 }
 
-/* @ifindex is 0 for all devices. */
-static int read_qdiscs(int ifindex, struct live_list *list)
+static bool is_wanted(const struct live_link *link, int ifindex)
+{
+	return !link->ifindex || ifindex == link->ifindex || ifindex == link->ifb_ifindex;
+}
+
+static int read_qdiscs(struct live_list *list)
 {
 	const struct nlmsghdr *nlh;
 	struct message msg;
 	struct dump dump;
 	int err;
 
-	err = -netlink_dump_tc(RTM_GETQDISC, ifindex, 0, &dump);
+	err = -netlink_dump_tc(RTM_GETQDISC, 0, 0, &dump);
 	dump_for_each(nlh, dump)
-		if (!err && read_message(nlh, &msg) &&
-		    (!ifindex || msg.tcm->tcm_ifindex == ifindex))
+		if (!err && read_message(nlh, &msg) && is_wanted(&list->link, msg.tcm->tcm_ifindex))
 			err = add_qdisc(list, &msg);
 	free(dump.messages);
 	return err;
@@ -202,21 +205,25 @@ static int read_classes(struct live_list *list)
 	return err;
 }
 
-static int read_qdiscs_and_classes(int ifindex, struct live_list *list)
+static int read_qdiscs_and_classes(struct live_list *list)
 {
-	return read_qdiscs(ifindex, list) ?: read_classes(list);
+	return read_qdiscs(list) ?: read_classes(list);
 }
 
-static int query(const char *dev, struct live_list *list,
-		 int (*attempt)(int ifindex, struct live_list *list))
+static int query(const char *dev, bool with_download, struct live_list *list,
+		 int (*attempt)(struct live_list *list))
 {
-	int ifindex = dev ? if_nametoindex(dev) : 0, err = -EINTR, i;
+	struct live_link link = { .ifindex = dev ? if_nametoindex(dev) : 0 };
+	int err = -EINTR, i;
 
 	*list = (struct live_list){};
-	if (dev && !ifindex)
+	if (dev && !link.ifindex)
 		return -errno;
+	if (dev && with_download)
+		link = live_link_read(link.ifindex);
 	for (i = 0; i < ATTEMPTS && err == -EINTR; i++) {
-		err = attempt(ifindex, list);
+		list->link = link;
+		err = attempt(list);
 		if (err)
 			live_list_free(list);
 	}
@@ -232,18 +239,28 @@ static int by_place(const void *a, const void *b)
 	return x->ifindex - y->ifindex ?: (left > right) - (left < right);
 }
 
-int live_query(const char *dev, struct live_list *list)
+static int query_sorted(const char *dev, bool with_download, struct live_list *list)
 {
-	int err = query(dev, list, read_qdiscs_and_classes);
+	int err = query(dev, with_download, list, read_qdiscs_and_classes);
 
 	if (list->count)
 		qsort(list->qdiscs, list->count, sizeof(*list->qdiscs), by_place);
 	return err;
 }
 
+int live_query(const char *dev, struct live_list *list)
+{
+	return query_sorted(dev, false, list);
+}
+
+int live_query_link(const char *dev, struct live_list *list)
+{
+	return query_sorted(dev, true, list);
+}
+
 int live_query_qdiscs(const char *dev, struct live_list *list)
 {
-	return query(dev, list, read_qdiscs);
+	return query(dev, true, list, read_qdiscs);
 }
 
 void live_list_free(struct live_list *list)

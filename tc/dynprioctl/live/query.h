@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The dynprio qdiscs that run in this network namespace. Reading them needs no privilege. */
+/*
+ * The dynprio qdiscs that run in this network namespace. Reading them needs no privilege,
+ * but the kernel gives groups' names, and hosts, only to a reader that has CAP_NET_ADMIN.
+ */
 #ifndef DYNPRIOCTL_QUERY_H
 #define DYNPRIOCTL_QUERY_H
 
@@ -8,6 +11,7 @@
 
 #include "common/attrs.h"
 #include "common/line_status.h"
+#include "link.h"
 
 /* What the kernel reports of every qdisc. */
 struct live_generic {
@@ -45,6 +49,7 @@ struct live_qdisc {
 struct live_list {
 	struct live_qdisc *qdiscs;	/* by device, then by parent */
 	size_t count;
+	struct live_link link;		/* all zeroes if no device was named */
 };
 
 struct live_id {
@@ -58,7 +63,10 @@ struct live_id {
  */
 int live_query(const char *dev, struct live_list *list);
 
-/* The same from one dump: in the kernel's order, and with no histograms, hosts or groups. */
+/* The same, with those of the ifb that carries @dev's download. */
+int live_query_link(const char *dev, struct live_list *list);
+
+/* That from one dump: in the kernel's order, and with no histograms, hosts or groups. */
 int live_query_qdiscs(const char *dev, struct live_list *list);
 
 void live_list_free(struct live_list *list);

@@ -87,7 +87,7 @@ static int run(const struct cli_args *args)
 
 	live_require(dev, live_query_qdiscs(dev, &list), &list);
 	for (i = 0; i < list.count; i++) {
-		print_heading(&list.qdiscs[i], !dev);
+		print_heading(&list.qdiscs[i], list.qdiscs[i].ifindex != list.link.ifindex);
 		print_generic(&list.qdiscs[i].generic);
 		text_stats(stdout, &list.qdiscs[i].stats, end_line);
 		end_line();
@@ -100,8 +100,9 @@ const struct cli_command show_command = {
 	.name = "show",
 	.summary = "print the running qdiscs' options and statistics, as tc does",
 	.usage = "Usage: dynprioctl show [DEV]\n\n"
-		 "Prints what \"tc -s qdisc show\" prints for the dynprio qdiscs on DEV, or on all\n"
-		 "devices. It needs neither root, tc nor the plugin.",
+		 "Prints what \"tc -s qdisc show\" prints for the dynprio qdiscs on DEV and on the\n"
+		 "ifb that has its download, or on all devices. It needs neither tc nor the\n"
+		 "plugin, and root only for the rules that name hosts.",
 	.notes = "Example:\n"
 		 "  dynprioctl show eth0\n",
 	.run = run,

@@ -41,7 +41,7 @@ static int take_sample(struct top *top)
 	top->before = top->now;
 	top->now.monotonic_ns = clock_ns(CLOCK_MONOTONIC);
 	top->now.wall = time(NULL);
-	return live_query(top->dev, &top->now.list);
+	return live_query_link(top->dev, &top->now.list);
 }
 
 /* A device that has gone may come back, as a PPP link does, and a storm of changes passes. */
@@ -163,9 +163,10 @@ const struct cli_command top_command = {
 	.name = "top",
 	.summary = "watch the running qdiscs",
 	.usage = "Usage: dynprioctl top [DEV] [--hosts | --groups] [--interval TIME] [--count N]\n\n"
-		 "Shows the utilization and threshold of the dynprio qdiscs on DEV, or on all\n"
-		 "devices, and each class's rate, backlog, drops, late packets and recent waits.\n"
-		 "It needs no root. When its output is not a terminal, it prints plain lines.\n",
+		 "Shows the utilization and threshold of the dynprio qdiscs on DEV and on the ifb\n"
+		 "that has its download, or on all devices, and each class's rate, backlog, drops,\n"
+		 "late packets and recent waits. Only hosts and the groups' names need root. When\n"
+		 "its output is not a terminal, it prints plain lines.\n",
 	.notes = "Keys: q quits; j and k, or the arrows, scroll.\n",
 	.flags = flags,
 	.flag_count = ARRAY_SIZE(flags),

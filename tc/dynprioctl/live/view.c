@@ -6,6 +6,7 @@
 #include "common/prefix.h"
 #include "common/units.h"
 #include "common/printable.h"
+#include "common/privilege.h"
 #include "dynprioctl/cli.h"
 #include "screen.h"
 #include "view.h"
@@ -376,8 +377,9 @@ void view_group_tables(FILE *out, const struct sample *before, const struct samp
 		if (i)
 			fputc('\n', out);
 		put_summary(out, qdisc);
-		fprintf(out, SCREEN_HEADING "%-9s %9s %9s %8s %5s %7s %7s  name\n", "group", "rate",
-			"ceil", "drops", "flows", "mean", "max");
+		fprintf(out, SCREEN_HEADING "%-9s %9s %9s %8s %5s %7s %7s  %s\n", "group", "rate",
+			"ceil", "drops", "flows", "mean", "max",
+			has_net_admin() ? "name" : "(names need root)");
 		for (n = 0; n < qdisc->group_count && n < GROUP_ROWS; n++)
 			put_group_row(out, &rows[n]);
 		free(rows);
