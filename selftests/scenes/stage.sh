@@ -16,7 +16,7 @@ read_settings "$SETTINGS"
 kind=dynprio
 [[ ! ${network[*]} =~ queues=([0-9]+) ]] || QUEUES=${BASH_REMATCH[1]} kind=dynprio_mq
 # shellcheck source=selftests/lib/router.sh
-. "$(dirname "$0")/../lib/router.sh"
+. "$(dirname "${BASH_SOURCE[0]}")/../lib/router.sh"
 # shellcheck source=selftests/scenes/applications.sh
 . "$TOP/selftests/scenes/applications.sh"
 # shellcheck source=selftests/scenes/downloads.sh
