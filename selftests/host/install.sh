@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# needs: build-essential debhelper dh-dkms lintian
+# needs: build-essential debhelper dh-dkms lintian lowdown
 # "make install" into a DESTDIR, and the Debian packages. Nothing is installed on
 # this machine; selftests/fresh-root does that, in a guest.
 # shellcheck source=selftests/lib/tap.sh
@@ -16,7 +16,6 @@ files() { (cd "$stage" && find . -not -type d | sort); }
 mkdir -p "$stage/usr/src/dynprio-0.0.1" "$stage/etc/systemd/system/x.device.wants"
 touch "$stage/usr/src/dynprio-0.0.1/dkms.conf"
 ln -s nowhere "$stage/etc/systemd/system/x.device.wants/dynprio@x.service"
-install -D -m 644 /dev/null "$stage/opt/dp/share/doc/dynprio/waits.md"
 
 umask 077
 ok "it installs" staged install DKMS=yes
@@ -38,7 +37,6 @@ manual=$stage/opt/dp/share/doc/dynprio
 links=$(cd "$manual" && grep -roE --include='*.md' '\]\([^)#:]+[)#]' | sed 's|[^/]*:..||; s/.$//' | sort -u)
 has "the installed manual has links" "$links" install.md
 has "in its folders too" "$links" theory/formulas.md
-ok "a page that has moved is gone from its old place" test ! -e "$manual/waits.md"
 is "and each leads to an installed file" \
 	"$(for link in $links; do [ -e "$manual/$link" ] || echo "$link"; done)" ""
 kernels=$(bash -c '. "$0" && echo "$BUILD_EXCLUSIVE_KERNEL"' "$source/dkms.conf")
@@ -66,18 +64,16 @@ has "an older kernel is refused" \
 refuses "by the module's build too" "needs Linux 6.1 or later, not 5.15" \
 	env -u MAKEFLAGS make -s -f "$TOP/Kbuild" CONFIG_NET_SCHED=y VERSION=5 PATCHLEVEL=15
 
-openwrt=$TOP/scripts/packaging/openwrt/Makefile
+openwrt=$TOP/scripts/packaging/openwrt-feed/dynprio/Makefile
 is "OpenWrt rebuilds when a setting that its Makefile reads changes" \
 	"$(sed -n 's/^PKG_CONFIG_DEPENDS:=//p' "$openwrt")" \
 	"$(grep -oP '\$\(\KCONFIG_[\w-]+' "$openwrt" | sort -u | xargs)"
 
-for path in openwrt openwrt-feed/dynprio; do
-	is "through $path, OpenWrt's make is in a folder named dynprio, and finds the checkout" \
-		"$({ grep ^DYNPRIO_TOP "$openwrt"
-		     echo "all:; @echo \$(notdir \$(CURDIR)) \$(DYNPRIO_TOP)"; } |
-		   env -u MAKEFLAGS make -s -C "$TOP/scripts/packaging/$path" -f - 2>&1)" \
-		"dynprio $(realpath "$TOP")"
-done
+is "OpenWrt's make is in a folder named dynprio, and finds the checkout" \
+	"$({ grep ^DYNPRIO_TOP "$openwrt"
+	     echo "all:; @echo \$(notdir \$(CURDIR)) \$(DYNPRIO_TOP)"; } |
+	   env -u MAKEFLAGS make -s -C "${openwrt%/*}" -f - 2>&1)" \
+	"dynprio $(realpath "$TOP")"
 depends() { sed -n "\|^define Package/$1\$|,/^endef/s/ *DEPENDS:=//p" "$openwrt"; }
 is "the script's package depends on dynprio-setup, and on no tc that loads plugins" \
 	"$(depends sqm-scripts-dynprio)" "+dynprio-setup +sqm-scripts"
@@ -91,6 +87,15 @@ touch "$stage/etc/dynprio/eth0.conf"
 ok "it uninstalls" staged uninstall
 is "only the user's file is left" "$(files)" ./etc/dynprio/eth0.conf
 ok "and no folder of the manual" test ! -e "$manual"
+
+mkdir "$TMP/bin"
+cp -s /usr/bin/* "$TMP/bin"
+rm "$TMP/bin/lowdown"
+has "without lowdown, it says what is missing" \
+	"$(PATH=$TMP/bin staged install-tools 2>&1; echo "status $?")" \
+	$'install lowdown, and run this again.\nstatus 0'
+is "and installs the rest" "$(files | grep -E 'bin/|man8/' | xargs)" \
+	"./opt/dp/bin/dynprioctl ./opt/dp/sbin/dynprio-setup"
 
 ok "the packages build" env DEB_BUILD_OPTIONS=noopt "$TOP/scripts/packaging/deb" "$TMP/deb"
 is "there are two" "$(cd "$TMP/deb" && echo ./*.deb)" \

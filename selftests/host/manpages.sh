@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# needs: mandoc
-# The man pages, the manual's links and length, and the completion, against the programs that they describe.
+# needs: lowdown mandoc
+# The man pages, the manual's links, and the completion, against the programs that they describe.
 # shellcheck source=selftests/lib/tap.sh
 . "$(dirname "$0")/../lib/tap.sh"
 cd "$TOP" || exit

@@ -49,7 +49,7 @@ fi
 mkdir -p "$TMP/etc/sqm" "$TMP/etc/alternatives" "$TMP/lib"
 cp /etc/ld.so.cache "$TMP/etc"
 cp -P /etc/alternatives/awk "$TMP/etc/alternatives"
-must cp "$DYNPRIO_SQM"/src/* "$TOP"/scripts/packaging/openwrt/dynprio.qos "$TMP/lib"
+must cp "$DYNPRIO_SQM"/src/* "$TOP"/scripts/packaging/openwrt-feed/dynprio/dynprio.qos "$TMP/lib"
 cat >"$TMP/etc/sqm/sqm.conf" <<END
 SQM_LIB_DIR=$TMP/lib SQM_STATE_DIR=$TMP/state SQM_SYSLOG=0 SCRIPT=\${SCRIPT:-dynprio.qos}
 TC_BINARY=$(command -v tc) IP_BINARY=\${IP_BINARY:-$(command -v ip)} INSMOD=true
