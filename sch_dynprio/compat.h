@@ -63,17 +63,4 @@ static inline void dynprio_init_segment_cb(struct sk_buff *seg, u32 len)
 	((void)(sch), kfree_skb_reason(skb, SKB_DROP_REASON_QDISC_DROP))
 #endif
 
-/* Before 6.2 an error message had to be a constant. */
-static inline void dynprio_blame_unknown(struct netlink_ext_ack *extack, const char *keyword)
-{
-#ifdef NL_SET_ERR_MSG_FMT
-	if (*keyword) {
-		NL_SET_ERR_MSG_FMT(extack, "this sch_dynprio is older than tc and lacks \"%.24s\"",
-				   keyword);
-		return;
-	}
-#endif
-	NL_SET_ERR_MSG(extack, "this sch_dynprio is older than tc and lacks one of the options");
-}
-
 #endif

@@ -8,12 +8,10 @@
 
 #include "dynprio.h"
 
-#define KEYWORD_LEN	32
-
 /* dynprio_make_policy() adds the options. */
 static struct nla_policy qdisc_policy[TCA_DYNPRIO_MAX + 1] __ro_after_init = {
 	[TCA_DYNPRIO_PAD]		= { .type = NLA_FLAG },
-	[TCA_DYNPRIO_KEYWORD]		= { .type = NLA_STRING, .len = KEYWORD_LEN },
+	[TCA_DYNPRIO_KEYWORD]		= { .type = NLA_STRING },	/* ignored */
 };
 
 static const struct nla_policy class_policy[TCA_DYNPRIO_CLASS_MAX + 1] = {
@@ -70,33 +68,13 @@ int dynprio_no_memory(struct netlink_ext_ack *extack)
 	return -ENOMEM;
 }
 
-/* Says which option a newer plugin asked for, which the policy could not. */
-static int check_known(const struct nlattr *opt, int max, struct netlink_ext_ack *extack)
-{
-	char keyword[KEYWORD_LEN] = "";
-	const struct nlattr *attr;
-	int rem;
-
-	nla_for_each_nested(attr, opt, rem) {
-		if (nla_type(attr) > max) {
-			dynprio_blame_unknown(extack, keyword);
-			NL_SET_BAD_ATTR(extack, attr);
-			return -EOPNOTSUPP;
-		}
-		keyword[0] = '\0';
-		if (max == TCA_DYNPRIO_MAX && nla_type(attr) == TCA_DYNPRIO_KEYWORD)
-			nla_strscpy(keyword, attr, sizeof(keyword));
-	}
-	return 0;
-}
-
 /* No options and empty options are both taken as naming nothing. */
 static int parse(struct nlattr **tb, int max, const struct nlattr *opt,
 		 const struct nla_policy *policy, struct netlink_ext_ack *extack)
 {
 	if (!opt || !nla_len(opt))
 		return 0;
-	return check_known(opt, max, extack) ?: nla_parse_nested(tb, max, opt, policy, extack);
+	return nla_parse_nested(tb, max, opt, policy, extack);
 }
 
 static int read_request(struct dynprio_request *req, const struct nlattr *opt,

@@ -33,15 +33,4 @@ is "an older plugin passes over what a newer module adds" "$(shown 2)" "$today"
 is "a newer plugin shows what an older module has" "$(shown 0 | grep -v '^  target')" \
 	"$(grep -v '^  target' <<<"${today/discard fattest /}")"
 is "and 0 for a figure that it lacks" "$(shown 0 | grep '^  target' | xargs)" "target 0us 0us 0us 0us"
-
-newer() { TC_LIB_DIR=$BIN/newer-plugin tc "$1" change dev dp0 "${@:2}"; }
-lacks='older than tc and lacks "wash"'
-# Before 6.2 a message could not be put together.
-[[ $(uname -r) != 6.1.* ]] || lacks='older than tc and lacks one of the options'
-
-qdisc weights 1 2
-ok "a newer plugin works with the options that the module has" newer qdisc root dynprio limit 77
-refuses "and is told which one it lacks" "$lacks" newer qdisc root dynprio limit 88 wash
-refuses "likewise for a class" "older than tc" newer class classid 1:1 dynprio weight 3
-has "nothing of such a request takes effect" "$(tc qdisc show dev dp0)" "limit 77 "
 finish

@@ -41,7 +41,7 @@ done
 new_link
 printf '%s\n' "$upload wash" >"$TMP/conf"
 refuses "the kernel's words are shown" \
-	"cannot set up dynprio on wan: this sch_dynprio is older than" upset newer
+	"cannot set up dynprio on wan: Unknown attribute type" upset newer
 refuses "or, if it has none, the error's name" "on wan: Operation not supported" upset "fail 2"
 is "a missing capability is named" "$(verdict "@wan: Operation not permitted" \
 	setpriv --bounding-set -net_admin dynprio-setup apply wan "$TMP/conf")" refuses

@@ -7,7 +7,7 @@
 
 #include "core/config.h"
 
-/* tc's smallest request buffer. All options together, with all host rules, take 3.8 KiB. */
+/* tc's smallest request buffer. It holds all options together, with all host rules. */
 #define DYNPRIO_MESSAGE_ROOM	4096
 
 /* Appends an attribute, or returns false if @msg would outgrow DYNPRIO_MESSAGE_ROOM. */
