@@ -89,8 +89,8 @@ home_recipe() {
 	END
 }
 
-# first_release: what the first dynprio-setup made of both lines. It kept no record.
-first_release() {
+# unrecorded: what dynprio-setup makes of both lines, but made with ip and tc.
+unrecorded() {
 	must ip link add ifb-wan up type ifb
 	must tc -batch - <<-END
 		qdisc add dev ifb-wan root handle 1: dynprio bandwidth 90mbit ingress

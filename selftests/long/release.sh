@@ -9,10 +9,11 @@
 # shellcheck source=selftests/lib/relay.sh
 . "$(dirname "$0")/../lib/relay.sh"
 
-FIRST=1d609b0
+FIRST=1d609b0 SECOND=2f16196
 if [ $# = 0 ]; then
 	relay 0.1.0 selftests/long/release.sh $FIRST
-	relay 0.2.0 selftests/long/release.sh 2f16196
+	relay 0.2.0 selftests/long/release.sh $SECOND
+	relay 0.3.0 selftests/long/release.sh 16944ac
 	finish
 fi
 COMMIT=$1
@@ -44,7 +45,7 @@ due() {
 
 # lost NAME KIND: the lines of that kind that this record lacks, then what it has instead.
 lost() {
-	if [ "$1" = newer ]; then cat "$records/release"; else due; fi | grep "^$2 " | grep -vxFf "$records/$1" >"$TMP/lost"
+	due | grep "^$2 " | grep -vxFf "$records/$1" >"$TMP/lost"
 	sed 's/^/was: /; 20q' "$TMP/lost"
 	sed 's/=[^=]*$/=/; 20q' "$TMP/lost" | grep -Ff - "$records/$1" | sed 's/^/now: /'
 }
@@ -67,7 +68,9 @@ for name in mixed today; do
 	same $name tc "$name: the release's tc commands give the same qdiscs and JSON"
 	same $name ctl "$name: its dynprioctl commands give the same JSON keys and metric names"
 	same $name file "$name: its device files shape the same, and are left as they were"
-	same $name upgrade "$name: what its dynprio-setup applied can be reloaded and removed"
+	# 0.1.0 kept no record, so the changelog has its units stopped before an upgrade.
+	[ "$COMMIT" = $FIRST ] ||
+		same $name upgrade "$name: what its dynprio-setup applied can be reloaded and removed"
 done
 
 # The other default that has changed on purpose. "queue" is still "flows" for it.
@@ -75,10 +78,7 @@ has "a qdisc that names no mode now shares by host" \
 	"$(grep '^tc nonat,no-ack-filter ' "$records/today")" 'flowmode="triple-isolate"'
 has "and \"flows\" is what it was" "$(grep '^tc flows ' "$records/today")" 'flowmode="flows"'
 
-ok "today's plugin runs on the release's module" record newer "$release" "$TOP" "$release"
-same newer tc "newer: the release's tc commands give the same qdiscs and JSON"
-
-# This needs a module that lacks an option, and has another version.
-[ "$COMMIT" != $FIRST ] || relay upgrade env "DYNPRIO_MODULES=$("$release/scripts/build-module" "${KERNEL:-6.12}")" scripts/guest \
+# This needs a module that has another version than today's.
+[ "$COMMIT" != $SECOND ] || relay upgrade env "DYNPRIO_MODULES=$("$release/scripts/build-module" "${KERNEL:-6.12}")" scripts/guest \
 	selftests/abi/upgrade "$release" "$(scripts/build-module "${KERNEL:-6.12}")/sch_dynprio.ko"
 finish

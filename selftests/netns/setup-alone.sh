@@ -22,9 +22,10 @@ made=$(state)
 has "the record is there" "$made" "altname dynprio-setup+upload+download+ifb+clsact@wan"
 is "it removes" "$(alone remove 2>&1; echo $?)" 0
 is "everything" "$(state)" "$bare"
-first_release
+unrecorded
 is "it had made what tc and ip make" "$(grep -v altname <<<"$made")" "$(state)"
 
+new_link
 printf '%s\n' "$upload" "$download" >"$TMP/conf"
 must strace -f -o "$TMP/calls" -e trace=execve dynprio-setup apply wan "$TMP/conf"
 is "it starts no program" "$(grep -c execve "$TMP/calls")" 1

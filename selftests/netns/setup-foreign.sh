@@ -115,22 +115,20 @@ refuses "another kind of device with the ifb's name is refused" "no ifb" both
 remove >/dev/null
 ok "and is not removed" ip link show ifb-wan
 
-for maker in both first_release; do
-	for name in wan wan2; do
-		new_link
-		must "$maker"
-		rename wan wan2
-		must dynprio-setup remove $name
-		ok "$maker, a rename and remove $name: traffic flows" answers
-		is "and nothing is left" "$(state)" "${bare//wan/wan2}"
-	done
+for name in wan wan2; do
 	new_link
-	must "$maker"
+	must both
 	rename wan wan2
-	ok "$maker, a rename and apply wan2" both wan2
-	must remove
-	is "all is under the new name, and outlasts the old unit's stop" "$(state)" "${shaped//wan/wan2}"
+	must dynprio-setup remove $name
+	ok "a rename and remove $name: traffic flows" answers
+	is "and nothing is left" "$(state)" "${bare//wan/wan2}"
 done
+new_link
+must both
+rename wan wan2
+ok "a rename and apply wan2" both wan2
+must remove
+is "all is under the new name, and outlasts the old unit's stop" "$(state)" "${shaped//wan/wan2}"
 
 new_link
 must apply_to wan "$upload"
@@ -161,23 +159,9 @@ must dynprio-setup remove --ifb ifb4wan wan
 is "and by the flag, once the device is gone" "$(grep -c ifb4 /proc/net/dev)" 0
 
 new_link
-first_release
-must both
-is "the first release's state is taken over" "$(state | grep -v altname)" \
-	"$(grep -v altname <<<"$shaped")"
-must remove
-is "and then removed whole" "$(state)" "$bare"
-must tc qdisc add dev wan root handle 1: dynprio bandwidth 19mbit
-must remove
-is "as is its upload alone" "$(state)" "$bare"
-first_release
-ip link del wan
-must remove
-is "and its ifb, once the device is gone" "$(grep -c ifb- /proc/net/dev)" 0
-
-new_link
-home_recipe
-must tc filter add dev wan ingress pref 40000 matchall action mirred egress redirect dev ifb-wan
-remove >/dev/null
-ok "the first release's state over the recipe: traffic flows after remove" answers
+unrecorded
+by_hand=$(state)
+refuses "a redirect like ours, with no record, is named" "has the preference that" both
+has "remove says that it all stays" "$(remove)" "the dynprio on wan stays"
+is "and it does" "$(state)" "$by_hand"
 finish

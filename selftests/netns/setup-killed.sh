@@ -50,7 +50,6 @@ each_kill true both remove "$bare"
 each_kill other_root both both "$shaped"
 each_kill both remove remove "$bare"
 each_kill both named remove "$bare"
-each_kill first_release remove remove "$bare"
 
 step=0 faults=
 while upset fail $((++step)) both; do

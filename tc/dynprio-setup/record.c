@@ -7,7 +7,6 @@
 #include "record.h"
 
 #define PREFIX		"dynprio-setup+"
-#define IFB_PREFIX	"ifb-"
 #define ALTNAME_BYTES	128
 
 /* In the order of the bits of enum part. */
@@ -82,34 +81,6 @@ bool find_redirect(const struct device *dev, const struct record *record, struct
 	return found;
 }
 
-/*
- * The first release kept no record. Its marks are the redirect's preference, the ifb's
- * name and handle 1:. It attached no filters, so a root that has some was made by hand.
- */
-static struct record infer(const struct device *dev, const char *name)
-{
-	struct record record = { .parts = PART_DOWNLOAD };
-	struct qdiscs qdiscs = device_qdiscs(dev);
-	char expected[IF_NAMESIZE];
-	struct device ifb;
-
-	if (!find_redirect(dev, &record, &ifb) ||
-	    (ifb.ifindex && strncmp(ifb.name, IFB_PREFIX, strlen(IFB_PREFIX))))
-		record.parts = 0;
-	else
-		record.parts |= PART_IFB | (qdiscs.hook == HOOK_CLSACT ? PART_CLSACT : 0);
-	if (qdiscs.root_is_dynprio &&
-	    (record.parts || (qdiscs.root_handle == ROOT_HANDLE && !has_filters(dev, ROOT_HANDLE))))
-		record.parts |= PART_UPLOAD;
-
-	ifb_name(name, expected);
-	if (record.parts & PART_IFB && ifb.ifindex && strcmp(ifb.name, expected))
-		name = ifb.name + strlen(IFB_PREFIX);
-	snprintf(record.name, sizeof(record.name), "%.*s", IF_NAMESIZE - 1, name);
-	ifb_name(record.name, record.ifb);
-	return record;
-}
-
 struct record record_read(const struct device *dev, const char *name)
 {
 	struct dump dump = dump_links();
@@ -120,7 +91,11 @@ struct record record_read(const struct device *dev, const char *name)
 		if (device_parse(nlh).ifindex == dev->ifindex)
 			record = parse(nlh);
 	free(dump.messages);
-	return record.parts ? record : infer(dev, name);
+	if (!record.parts) {
+		snprintf(record.name, sizeof(record.name), "%s", name);
+		ifb_name(record.name, record.ifb);
+	}
+	return record;
 }
 
 static bool rewrite(const struct nlmsghdr *nlh, const struct record *record)
@@ -162,7 +137,7 @@ bool record_write(const struct device *dev, const struct record *record)
 	return written;
 }
 
-/* Names are compared by their ifbs', since an inferred record may know only the hash. */
+/* Names are compared by their ifbs', since a stored record may have only a long name's hash. */
 static bool is_for(const struct record *record, const char *ifb)
 {
 	char recorded[IF_NAMESIZE];
@@ -174,23 +149,16 @@ static bool is_for(const struct record *record, const char *ifb)
 struct device record_holder(const char *name)
 {
 	struct dump dump = dump_links();
-	struct device holder = {}, ifb;
 	const struct nlmsghdr *nlh;
+	struct device holder = {};
 	char wanted[IF_NAMESIZE];
-	struct record record;
 
 	ifb_name(name, wanted);
-	ifb = device_by_name(wanted);
 	dump_for_each(nlh, dump) {
-		struct record assumed = { .parts = PART_DOWNLOAD };
-		struct device dev = device_parse(nlh), target;
+		struct record record = parse(nlh);
 
-		record = parse(nlh);
-		if (!record.parts && ifb.ifindex && find_redirect(&dev, &assumed, &target) &&
-		    target.ifindex == ifb.ifindex)
-			record = infer(&dev, name);
 		if (is_for(&record, wanted)) {
-			holder = dev;
+			holder = device_parse(nlh);
 			break;
 		}
 	}

@@ -29,7 +29,7 @@ struct record {
 	char ifb[IF_NAMESIZE];	/* and its ifb */
 };
 
-/* @name is the one that the user gave for @dev. */
+/* @name is the one that the user gave for @dev. Without a record, there are no parts. */
 struct record record_read(const struct device *dev, const char *name);
 
 /* With no parts, it takes the record away. */
