@@ -23,6 +23,8 @@
 #define PCAP_MAGIC_US	0xa1b2c3d4
 #define PCAP_MAGIC_NS	0xa1b23c4d
 
+#define PCAPNG_MAGIC	"\n\r\r\n"
+
 #define CONVERT	"editcap -F pcap FILE one.pcap"
 
 /* Without -T, editcap still holds the file to be mixed. */
@@ -168,9 +170,8 @@ static void close_file(struct capture *capture)
 }
 
 /*
- * libpcap has one error code for all. It stops in a pcapng file at an interface
- * whose link type or snap length is not the first one's, and only its message
- * tells that from damage.
+ * libpcap also stops in a sound pcapng file, at an interface whose link type or
+ * snap length is not the first one's. It gives the same error code as for damage.
  */
 static void refuse_rest(struct capture *capture)
 {
@@ -180,17 +181,14 @@ static void refuse_rest(struct capture *capture)
 	if (last_s == PCAP_MAGIC_US || last_s == PCAP_MAGIC_NS)
 		cli_refuse("%s is several captures end to end: name the files themselves",
 			   capture->name.s);
-	if (!strstr(why, "different"))
+	if (memcmp(capture->input.magic, PCAPNG_MAGIC, sizeof(capture->input.magic)))
 		cli_refuse("%s is damaged after %llu packets: %s",
 			   capture->name.s, capture->packets, why);
 
-	cli_warn("%s mixes %s, and libpcap stops after %llu packets: %s", capture->name.s,
-		 strstr(why, "a type") ? "link types or raw IP interfaces" : "unlike captures",
-		 capture->packets, why);
-	if (!strstr(why, "a type"))
-		cli_refuse("this converts it, and keeps every packet: " CONVERT);
+	cli_warn("%s is damaged, or mixes link types or snap lengths, after %llu packets: %s",
+		 capture->name.s, capture->packets, why);
 	cli_warn("if capinfos -I shows one encapsulation, this keeps every packet: " CONVERT);
-	cli_refuse("if not, take one interface at a time, with its number and its name for -T: " SPLIT);
+	cli_refuse("if it shows several, take one interface at a time, with its number and its name for -T: " SPLIT);
 }
 
 /* @status is libpcap's, which gave no packet. */
