@@ -8,11 +8,10 @@ TOOLS += $(PLUGIN) $(MQ_PLUGIN)
 .PHONY: plugin
 plugin: $(PLUGIN) $(MQ_PLUGIN)
 
-# need_headers HEADER...: a recipe that says what to install.
+# need_headers HEADER...,ADVICE: a recipe that says what to install.
 need_headers = @for header in $(1); do \
 	$(CC) $(CPPFLAGS) $(CFLAGS) -E -include $$header -x c /dev/null >/dev/null 2>&1 || { \
-	echo "$(CC) finds no $$header: install it" \
-	     "(Debian: build-essential libmnl-dev libpcap-dev zlib1g-dev)" >&2; exit 1; }; \
+	echo "$(CC) finds no $$header: install it ($(2))" >&2; exit 1; }; \
 	done
 
 $(OBJ)/%.o: %.c

@@ -79,9 +79,14 @@ is "the script's package depends on dynprio-setup, and on no tc that loads plugi
 	"$(depends sqm-scripts-dynprio)" "+dynprio-setup +sqm-scripts"
 is "which depends on the modules and libmnl" \
 	"$(depends dynprio-setup)" "+kmod-sched-dynprio +kmod-ifb +libmnl"
-is "and builds without dynprioctl's libraries" \
-	"$(env -u MAKEFLAGS make -nB -C "$TOP" .build/bin/dynprio-setup | grep -o 'for header in [^;]*')" \
-	"for header in libmnl/libmnl.h"
+small() { env -u MAKEFLAGS make -s -C "$TOP" "$(grep -o 'SUBSCRIBERS=[a-z]*' "$openwrt")" SETUP="$TMP/small" "$@" "$TMP/small"; }
+is "and builds without the other libraries' headers" \
+	"$(small -nB | grep -o 'for header in [^;]*')" "for header in libmnl/libmnl.h"
+ok "that build succeeds" small
+is "and links none of them" "$(objdump -p "$TMP/small" | grep -oP 'NEEDED +lib\K[^.]+' | sort | xargs)" "c m mnl"
+ok "it reads a device's file" "$TMP/small" check eth0 "$TOP/scripts/packaging/example.conf"
+refuses "and says why it reads no subscribers" "built with SUBSCRIBERS=no" \
+	"$TMP/small" check eth0 <(printf '%s\n' "upload = bandwidth 1gbit" "subscribers = a.csv")
 
 touch "$stage/etc/dynprio/eth0.conf"
 ok "it uninstalls" staged uninstall

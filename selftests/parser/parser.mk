@@ -11,4 +11,4 @@ $(BIN)/fuzz-subscribers: $(wildcard selftests/subscribers/*.c selftests/common/s
 				    sch_dynprio/core/*.[ch] tc/dynprio-setup/subscribers/*.[ch])
 	@mkdir -p $(@D)
 	$(CC) $(TOOL_FLAGS) -g -fsanitize=address,undefined,float-cast-overflow \
-		-fno-sanitize-recover=all $(filter-out %/sync.c,$(filter %.c,$^)) -ldl -o $@
+		-fno-sanitize-recover=all $(filter-out %/sync.c,$(filter %.c,$^)) $(READER_LIBS) -o $@

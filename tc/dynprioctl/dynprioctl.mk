@@ -7,7 +7,7 @@ TOOLS += $(DYNPRIOCTL)
 
 .PHONY: libraries
 libraries: libmnl
-	$(call need_headers,pcap.h zlib.h)
+	$(call need_headers,pcap.h zlib.h,Debian: libpcap-dev zlib1g-dev)
 
 $(DYNPRIOCTL_OBJECTS): | libraries
 

@@ -5,6 +5,6 @@ NETLINK_OBJECTS := $(call objects,tc/netlink/*.c)
 
 .PHONY: libmnl
 libmnl:
-	$(call need_headers,libmnl/libmnl.h)
+	$(call need_headers,libmnl/libmnl.h,Debian: build-essential libmnl-dev)
 
 $(NETLINK_OBJECTS): | libmnl

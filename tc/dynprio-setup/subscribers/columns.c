@@ -138,17 +138,13 @@ static void warn_of_unknown(struct roster *roster, const struct candidate *found
 bool find_header(struct roster *roster, const char *text, struct header *header)
 {
 	unsigned int faults = roster->faults;
-	const char *delimiter, *error;
+	const char *delimiter;
 	struct search search = {};
 
 	for (delimiter = ",;\t|"; *delimiter; delimiter++) {
 		search.delimiter = *delimiter;
 		search.rows = 0;
-		error = csv_rows(text, *delimiter, try_header, &search);
-		if (error) {
-			roster_fault(roster, 0, "%s", error);
-			return false;
-		}
+		csv_rows(text, *delimiter, try_header, &search);
 	}
 	if (!search.best.known) {
 		roster_fault(roster, 0, "it has no header, such as \"Circuit ID,IPv4,Download Max Mbps,Upload Max Mbps\"");

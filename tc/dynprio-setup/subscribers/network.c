@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* LibreQoS's network.json: objects by node name, each with two bandwidths and perhaps children. */
 #include <errno.h>
+#include <json-c/json.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
@@ -8,34 +9,13 @@
 #include "common/printable.h"
 #include "encoding.h"
 #include "keys.h"
-#include "library.h"
 #include "roster.h"
-
-#if __has_include("json-c/json.h")
-#include <json-c/json.h>
 
 /* Each level is two objects deep. Far more than fit are parsed, for the better message. */
 #define MAX_JSON_DEPTH	(8 * DYNPRIO_MAX_DEPTH)
 
-static struct {
-	LIBRARY_MEMBER(json_tokener_new_ex);
-	LIBRARY_MEMBER(json_tokener_parse_ex);
-	LIBRARY_MEMBER(json_tokener_get_error);
-	LIBRARY_MEMBER(json_tokener_error_desc);
-	LIBRARY_MEMBER(json_tokener_get_parse_end);
-	LIBRARY_MEMBER(json_tokener_free);
-	LIBRARY_MEMBER(json_object_put);
-	LIBRARY_MEMBER(json_object_is_type);
-	LIBRARY_MEMBER(json_object_get_double);
-	LIBRARY_MEMBER(json_object_get_boolean);
-	LIBRARY_MEMBER(json_object_get_string);
-	LIBRARY_MEMBER(json_object_array_length);
-	LIBRARY_MEMBER(json_object_array_get_idx);
-	LIBRARY_MEMBER(json_object_get_object);
-} lib;
-
 #define for_each_member(entry, object) \
-	for (entry = lib.json_object_get_object(object)->head; entry; entry = entry->next)
+	for (entry = json_object_get_object(object)->head; entry; entry = entry->next)
 
 /* The members of a node that count. The bandwidths are in the order of enum subscriber_way. */
 enum member { DOWNLOAD, UPLOAD, CHILDREN, ID, NAME, ATTACHMENT, VIRTUAL, TYPE, MEMBERS };
@@ -44,29 +24,6 @@ static const char *const member_keys[MEMBERS] = {
 	"downloadBandwidthMbps", "uploadBandwidthMbps", "children", "id", "name",
 	"active_attachment_name", "virtual", "type",
 };
-
-static bool load_library(void)
-{
-	void *handle = dlopen("libjson-c.so.5", RTLD_NOW);
-	bool loaded;
-
-	loaded = handle &&
-		 LIBRARY_LOAD(handle, json_tokener_new_ex) &&
-		 LIBRARY_LOAD(handle, json_tokener_parse_ex) &&
-		 LIBRARY_LOAD(handle, json_tokener_get_error) &&
-		 LIBRARY_LOAD(handle, json_tokener_error_desc) &&
-		 LIBRARY_LOAD(handle, json_tokener_get_parse_end) &&
-		 LIBRARY_LOAD(handle, json_tokener_free) &&
-		 LIBRARY_LOAD(handle, json_object_put) &&
-		 LIBRARY_LOAD(handle, json_object_is_type) &&
-		 LIBRARY_LOAD(handle, json_object_get_double) &&
-		 LIBRARY_LOAD(handle, json_object_get_boolean) &&
-		 LIBRARY_LOAD(handle, json_object_get_string) &&
-		 LIBRARY_LOAD(handle, json_object_array_length) &&
-		 LIBRARY_LOAD(handle, json_object_array_get_idx) &&
-		 LIBRARY_LOAD(handle, json_object_get_object);
-	return loaded;
-}
 
 static struct json_object *value_of(const struct lh_entry *entry)
 {
@@ -101,11 +58,11 @@ static bool hides_a_node(struct json_object *value)
 	const struct lh_entry *entry;
 	size_t i;
 
-	if (lib.json_object_is_type(value, json_type_array))
-		for (i = 0; i < lib.json_object_array_length(value); i++)
-			if (hides_a_node(lib.json_object_array_get_idx(value, i)))
+	if (json_object_is_type(value, json_type_array))
+		for (i = 0; i < json_object_array_length(value); i++)
+			if (hides_a_node(json_object_array_get_idx(value, i)))
 				return true;
-	if (lib.json_object_is_type(value, json_type_object))
+	if (json_object_is_type(value, json_type_object))
 		for_each_member(entry, value)
 			if (member_of(entry) <= UPLOAD || hides_a_node(value_of(entry)))
 				return true;
@@ -143,13 +100,13 @@ static void read_members(struct roster *roster, int index, struct json_object *n
 /* Returns false if @value is no rate. Nothing, 0 and less all give 0, as in LibreQoS. */
 static bool read_bandwidth(struct json_object *value, u64 *rate)
 {
-	double mbit = lib.json_object_get_double(value);
+	double mbit = json_object_get_double(value);
 
 	/* json-c reads a number in quotes too, and gives 0 for any other text. */
-	if (lib.json_object_is_type(value, json_type_string))
+	if (json_object_is_type(value, json_type_string))
 		return mbit > 0 && roster_rate(mbit, rate);
-	if (value && !lib.json_object_is_type(value, json_type_int) &&
-	    !lib.json_object_is_type(value, json_type_double))
+	if (value && !json_object_is_type(value, json_type_int) &&
+	    !json_object_is_type(value, json_type_double))
 		return false;
 	return roster_rate(mbit < 0 ? 0 : mbit, rate);
 }
@@ -159,9 +116,9 @@ static void read_ceilings(struct roster *roster, int index, struct json_object *
 	struct roster_group *group = &roster->group[index];
 	int way;
 
-	if (lib.json_object_get_boolean(member[VIRTUAL]) ||
-	    (lib.json_object_is_type(member[TYPE], json_type_string) &&
-	     !strcasecmp(lib.json_object_get_string(member[TYPE]), "virtual")))
+	if (json_object_get_boolean(member[VIRTUAL]) ||
+	    (json_object_is_type(member[TYPE], json_type_string) &&
+	     !strcasecmp(json_object_get_string(member[TYPE]), "virtual")))
 		return;
 
 	for (way = 0; way < SUBSCRIBER_WAYS; way++) {
@@ -191,10 +148,10 @@ static void read_other_names(struct roster *roster, int index, struct json_objec
 	for (which = ID; which <= ATTACHMENT; which++) {
 		char *name;
 
-		if (!lib.json_object_is_type(member[which], json_type_string) &&
-		    !lib.json_object_is_type(member[which], json_type_int))
+		if (!json_object_is_type(member[which], json_type_string) &&
+		    !json_object_is_type(member[which], json_type_int))
 			continue;
-		name = tidy_name(lib.json_object_get_string(member[which]));
+		name = tidy_name(json_object_get_string(member[which]));
 		if (which != ID)
 			roster_call(roster, index, name, NODE_ALIAS);
 		else if (*name && !roster_call(roster, index, name, NODE_ID))
@@ -270,16 +227,16 @@ static void name_what_is_no_node(struct roster *roster, const struct lh_entry *e
 	const char *key = untag_key(entry->k, &line);
 	size_t i;
 
-	if (!lib.json_object_is_type(value, json_type_array)) {
-		if (!lib.json_object_is_type(value, json_type_string))
+	if (!json_object_is_type(value, json_type_array)) {
+		if (!json_object_is_type(value, json_type_string))
 			roster_warn(roster, line, "\"%.60s\" is left out, as a node is an object",
 				    printable(key).s);
 		return;
 	}
-	for (i = 0; i < lib.json_object_array_length(value); i++) {
-		struct json_object *element = lib.json_object_array_get_idx(value, i);
+	for (i = 0; i < json_object_array_length(value); i++) {
+		struct json_object *element = json_object_array_get_idx(value, i);
 
-		if (lib.json_object_is_type(element, json_type_object) || hides_a_node(element)) {
+		if (json_object_is_type(element, json_type_object) || hides_a_node(element)) {
 			roster_fault(roster, line, "\"%.60s\" is an array, but nodes go in an object, by their names",
 				     printable(key).s);
 			roster->lacks_nodes = true;
@@ -292,7 +249,7 @@ static bool read_nodes(struct roster *roster, struct json_object *nodes, int par
 {
 	const struct lh_entry *entry;
 
-	if (!lib.json_object_is_type(nodes, json_type_object)) {
+	if (!json_object_is_type(nodes, json_type_object)) {
 		roster_fault(roster, parent < 0 ? 1 : roster->group[parent].line,
 			     "%s must be an object of nodes, by their names",
 			     parent < 0 ? "the file" : "\"children\"");
@@ -300,7 +257,7 @@ static bool read_nodes(struct roster *roster, struct json_object *nodes, int par
 		return true;
 	}
 	for_each_member(entry, nodes) {
-		if (!lib.json_object_is_type(value_of(entry), json_type_object))
+		if (!json_object_is_type(value_of(entry), json_type_object))
 			name_what_is_no_node(roster, entry);
 		else if (!read_node(roster, entry, parent))
 			return false;
@@ -311,7 +268,7 @@ static bool read_nodes(struct roster *roster, struct json_object *nodes, int par
 /* Returns whether @text could be parsed. */
 static bool parse(struct roster *roster, const char *text)
 {
-	struct json_tokener *tokener = must_allocate(lib.json_tokener_new_ex(MAX_JSON_DEPTH));
+	struct json_tokener *tokener = must_allocate(json_tokener_new_ex(MAX_JSON_DEPTH));
 	enum json_tokener_error error;
 	struct json_object *nodes;
 	unsigned int line = 1;
@@ -320,11 +277,11 @@ static bool parse(struct roster *roster, const char *text)
 
 	/* Before version 0.17, json-c has no error for a lack of memory. */
 	errno = 0;
-	nodes = lib.json_tokener_parse_ex(tokener, text, strlen(text) + 1);
+	nodes = json_tokener_parse_ex(tokener, text, strlen(text) + 1);
 	starved = errno == ENOMEM;
-	error = lib.json_tokener_get_error(tokener);
-	end = text + min_t(size_t, lib.json_tokener_get_parse_end(tokener), strlen(text));
-	lib.json_tokener_free(tokener);
+	error = json_tokener_get_error(tokener);
+	end = text + min_t(size_t, json_tokener_get_parse_end(tokener), strlen(text));
+	json_tokener_free(tokener);
 
 	parsed = !starved && error == json_tokener_success && !end[strspn(end, " \t\n")];
 	for (; text < end; text++)
@@ -337,15 +294,15 @@ static bool parse(struct roster *roster, const char *text)
 		roster_fault(roster, line, "it is nested more than %d deep", DYNPRIO_MAX_DEPTH);
 	else
 		roster_fault(roster, line, "not JSON: %s",
-			     error ? lib.json_tokener_error_desc(error) : "there is more after its end");
-	lib.json_object_put(nodes);
+			     error ? json_tokener_error_desc(error) : "there is more after its end");
+	json_object_put(nodes);
 	return parsed;
 }
 
 void read_network(struct roster *roster, const char *text)
 {
-	const char *error = "reading it needs the library json-c (Debian: libjson-c5)";
-	char *tagged = load_library() ? tag_keys(text, &error) : NULL;
+	const char *error;
+	char *tagged = tag_keys(text, &error);
 
 	if (!tagged)
 		roster_fault(roster, 0, "%s", error);
@@ -353,13 +310,3 @@ void read_network(struct roster *roster, const char *text)
 		roster->lacks_nodes = true;
 	free(tagged);
 }
-
-#else
-
-void read_network(struct roster *roster, const char *text)
-{
-	roster_fault(roster, 0, "this program was built without json-c (Debian: libjson-c-dev)");
-	roster->lacks_nodes = true;
-}
-
-#endif

@@ -6,7 +6,6 @@
 #include <stdlib.h>
 
 #include "core/options.h"
-#include "encoding.h"
 #include "roster.h"
 
 /* Of faults, and of warnings. A file of another kind would have one on every line. */
@@ -208,33 +207,6 @@ bool roster_rate(double mbit, u64 *rate)
 		return false;
 	*rate = bytes;
 	return !mbit || *rate >= DYNPRIO_MIN_RATE;
-}
-
-/* Returns whether @reader was called. */
-static bool read_file(struct roster *roster, const char *path,
-		      void (*reader)(struct roster *roster, const char *text))
-{
-	const char *error;
-	char *text = load_utf8(path, &error);
-
-	free(roster->path);
-	roster->path = must_allocate(strdup(path));
-	if (!text) {
-		roster_fault(roster, 0, "%s", error);
-		return false;
-	}
-	reader(roster, text);
-	free(text);
-	return true;
-}
-
-bool roster_read(struct roster *roster, const char *subscribers_path, const char *network_path)
-{
-	if (network_path && !read_file(roster, network_path, read_network))
-		roster->lacks_nodes = true;
-	if (subscribers_path && !read_file(roster, subscribers_path, read_subscribers))
-		roster->lacks_rows = true;
-	return !roster->faults;
 }
 
 void roster_free(struct roster *roster)

@@ -1,43 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <csv.h>
 #include <stdlib.h>
 
 #include "encoding.h"
-#include "library.h"
 #include "roster.h"
 #include "rows.h"
-
-#if __has_include("csv.h")
-#include <csv.h>
-
-static struct {
-	LIBRARY_MEMBER(csv_init);
-	LIBRARY_MEMBER(csv_parse);
-	LIBRARY_MEMBER(csv_fini);
-	LIBRARY_MEMBER(csv_free);
-	LIBRARY_MEMBER(csv_set_delim);
-	LIBRARY_MEMBER(csv_set_space_func);
-} lib;
 
 struct splitter {
 	struct csv_parser parser;
 	struct csv_row row;
 	bool has_text;
 };
-
-static bool load_library(void)
-{
-	void *handle = dlopen("libcsv.so.3", RTLD_NOW);
-	bool loaded;
-
-	loaded = handle &&
-		 LIBRARY_LOAD(handle, csv_init) &&
-		 LIBRARY_LOAD(handle, csv_parse) &&
-		 LIBRARY_LOAD(handle, csv_fini) &&
-		 LIBRARY_LOAD(handle, csv_free) &&
-		 LIBRARY_LOAD(handle, csv_set_delim) &&
-		 LIBRARY_LOAD(handle, csv_set_space_func);
-	return loaded;
-}
 
 static void end_field(void *data, size_t len, void *context)
 {
@@ -72,7 +45,7 @@ static int is_space(unsigned char c)
 
 static void feed(struct splitter *splitter, const char *text, size_t len)
 {
-	if (lib.csv_parse(&splitter->parser, text, len, end_field, end_row, splitter) != len)
+	if (csv_parse(&splitter->parser, text, len, end_field, end_row, splitter) != len)
 		must_allocate(NULL);
 }
 
@@ -99,21 +72,20 @@ static const char *split_row(struct splitter *splitter, const char *text, unsign
 		text += len + row->has_line_end;
 	} while (row->has_open_quote && *text && !one_line && !row->is_comment);
 	if (row->has_open_quote)
-		lib.csv_fini(&splitter->parser, end_field, NULL, splitter);
+		csv_fini(&splitter->parser, end_field, NULL, splitter);
 	return text;
 }
 
-const char *csv_rows(const char *text, char delimiter, csv_row_fn *each, void *context)
+void csv_rows(const char *text, char delimiter, csv_row_fn *each, void *context)
 {
 	enum csv_verdict verdict = CSV_GO_ON;
 	unsigned int line = 1, split_until = 0;
 	struct splitter splitter = {};
 	struct csv_row *row = &splitter.row;
 
-	if (!load_library() || lib.csv_init(&splitter.parser, CSV_REPALL_NL))
-		return "reading it needs the library libcsv (Debian: libcsv3)";
-	lib.csv_set_delim(&splitter.parser, delimiter);
-	lib.csv_set_space_func(&splitter.parser, is_space);
+	csv_init(&splitter.parser, CSV_REPALL_NL);
+	csv_set_delim(&splitter.parser, delimiter);
+	csv_set_space_func(&splitter.parser, is_space);
 
 	/* Lines that were split are not joined again, which keeps the time linear. */
 	while (*text && verdict != CSV_STOP) {
@@ -134,15 +106,5 @@ const char *csv_rows(const char *text, char delimiter, csv_row_fn *each, void *c
 			line = row->last_line + 1;
 		}
 	}
-	lib.csv_free(&splitter.parser);
-	return NULL;
+	csv_free(&splitter.parser);
 }
-
-#else
-
-const char *csv_rows(const char *text, char delimiter, csv_row_fn *each, void *context)
-{
-	return "this program was built without libcsv (Debian: libcsv-dev)";
-}
-
-#endif

@@ -24,7 +24,7 @@ enum csv_verdict {
 
 typedef enum csv_verdict csv_row_fn(struct csv_row *row, void *context);
 
-/* Calls @each for all rows that have any text. Returns NULL, or else why it cannot. */
-const char *csv_rows(const char *text, char delimiter, csv_row_fn *each, void *context);
+/* Calls @each for all rows that have any text. */
+void csv_rows(const char *text, char delimiter, csv_row_fn *each, void *context);
 
 #endif

@@ -76,7 +76,7 @@ define Build/Compile
 	+$(KERNEL_MAKE) $(PKG_JOBS) M="$(PKG_BUILD_DIR)" modules
 	+$(MAKE) $(PKG_JOBS) -C $(PKG_BUILD_DIR) CC="$(TARGET_CC)" AR="$(TARGET_AR)" \
 		CFLAGS="$(TARGET_CFLAGS)" CPPFLAGS="$(TARGET_CPPFLAGS)" LDFLAGS="$(TARGET_LDFLAGS)" \
-		.build/openwrt/q_dynprio.so \
+		SUBSCRIBERS=no .build/openwrt/q_dynprio.so \
 		$(if $(CONFIG_PACKAGE_dynprio-setup),.build/bin/dynprio-setup) \
 		$(if $(CONFIG_PACKAGE_dynprioctl),tc/dynprioctl/dynprioctl)
 endef
