@@ -30,12 +30,17 @@ reads "comments and blank lines" "# a\n\n \t\n$up # b\n  #upload = x\n$down#c\n"
 reads "comments in UTF-8 and in Latin-1" "# B\xc3\xbcro\n$up # B\xfcro\n$down\n"
 reads "stray spaces, and none" " \tupload  =\tbandwidth   1mbit \t\ndownload=bandwidth 2mbit ingress"
 reads "a no-break space" "upload =\xc2\xa0bandwidth\xc2\xa01mbit\n$down\n"
+reads "that of Latin-1" "upload =\xa0bandwidth\xa01mbit\n$down\n"
+reads "any bytes in a comment" "\xef\xbb\xbf# \x81\0\xff\n$up\n$down\n"
 reads "capitals in a key" "UPLOAD = bandwidth 1mbit\nDownload = bandwidth 2mbit ingress\n"
 for order in LE BE; do
 	printf '\xef\xbb\xbf# \xc4\x8a\r\n%s\r\n%s\r\n' "$up" "$down" |
 		iconv -f UTF-8 -t "UTF-16$order" >"$file"
 	is "UTF-16$order" "$(dynprio-setup check eth0 "$file" 2>&1 | settings)" "$both"
+	echo >>"$file"
+	is "with a line end of one byte" "$(dynprio-setup check eth0 "$file" 2>&1 | settings)" "$both"
 done
+faults "half of a character" "it starts as UTF-16" "\xff\xfe#\0\0\xd8"
 is "one direction" "$(check "$down" | settings)" "${both#*$'\n'}"
 is "dynprio_mq for one direction" "$(check "$up\ndownload = dynprio_mq bandwidth 2mbit ingress" | settings)" \
 	"${both/ifb-eth0:/ifb-eth0: dynprio_mq}"

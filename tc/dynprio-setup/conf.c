@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <ctype.h>
 #include <err.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -9,12 +10,15 @@
 #include "common/understood.h"
 #include "common/units.h"
 #include "conf.h"
+#include "subscribers/encoding.h"
 
 #define MAX_FILE_BYTES	65536
 #define SPACES		" \t\v\f"
 
 /* Stands for any character that only a comment may hold. */
 #define FOREIGN		'\x7f'
+
+#define LATIN1_NO_BREAK_SPACE	'\xa0'
 
 const char *const direction_names[DIRECTIONS] = { "upload", "download" };
 
@@ -43,53 +47,31 @@ static bool fault(const struct place *at, const char *format, ...)
 	return false;
 }
 
-/* A byte-order mark and a no-break space are invisible in an editor. */
-static char to_ascii(unsigned int code)
+/*
+ * Returns @bytes, or a string that takes their place, as ASCII whose lines end with LF. A comment
+ * may be in any code page, so only UTF-16 is converted. Returns NULL if that is damaged.
+ */
+static char *decode(char *bytes, size_t size)
 {
-	if (code == 0xfeff || code == 0xa0)
-		return ' ';
-	return (code >= ' ' && code <= '~') || (code >= '\t' && code <= '\r') ? code : FOREIGN;
-}
+	const char *utf16 = utf16_encoding(bytes, size);
+	char *text = bytes, *c;
 
-/* Beyond those two, UTF-8 needs no decoding, so comments may be in any code page. */
-static unsigned int next_code(const u8 **at, const u8 *end, int utf16_high_byte)
-{
-	const u8 *byte = *at;
-
-	if (utf16_high_byte >= 0 && end - byte >= 2) {
-		*at += 2;
-		return byte[utf16_high_byte] << 8 | byte[!utf16_high_byte];
+	if (utf16) {
+		/* A program that knows no UTF-16 may have ended the last line with one byte. */
+		size -= size % 2 && isspace((u8)bytes[size - 1]);
+		text = to_utf8(utf16, bytes, &size);
+		free(bytes);
+		if (!text)
+			return NULL;
 	}
-	if (end - byte >= 3 && !memcmp(byte, "\xef\xbb\xbf", 3)) {
-		*at += 3;
-		return 0xfeff;
-	}
-	if (end - byte >= 2 && !memcmp(byte, "\xc2\xa0", 2)) {
-		*at += 2;
-		return 0xa0;
-	}
-	return *(*at)++;
-}
-
-/* Rewrites @size bytes in place, as a string of ASCII whose lines end with LF. */
-static void decode(char *text, size_t size)
-{
-	const u8 *at = (const u8 *)text, *end = at + size;
-	int utf16_high_byte = -1;
-	char last = 0;
-
-	if (size >= 2 && !memcmp(text, "\xfe\xff", 2))
-		utf16_high_byte = 0;
-	if (size >= 2 && !memcmp(text, "\xff\xfe", 2))
-		utf16_high_byte = 1;
-	while (at < end) {
-		char c = to_ascii(next_code(&at, end, utf16_high_byte));
-
-		if (c != '\n' || last != '\r')
-			*text++ = c == '\r' ? '\n' : c;
-		last = c;
-	}
-	*text = '\0';
+	for (c = text; c < text + size; c++)
+		*c = *c ?: FOREIGN;
+	*c = '\0';
+	tidy_text(text);
+	for (c = text; *c; c++)
+		if (!isprint((u8)*c) && !isspace((u8)*c))
+			*c = *c == LATIN1_NO_BREAK_SPACE ? ' ' : FOREIGN;
+	return text;
 }
 
 static char *load(const char *path)
@@ -109,7 +91,9 @@ static char *load(const char *path)
 		free(text);
 		return NULL;
 	}
-	decode(text, size);
+	text = decode(text, size);
+	if (!text)
+		warnx("%s: it starts as UTF-16, but does not go on so", path);
 	return text;
 }
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Text as spreadsheets save it: UTF-8, UTF-16 or Windows-1252, with any line ends. */
+/* Text as editors and spreadsheets save it. */
 #ifndef DYNPRIO_SETUP_ENCODING_H
 #define DYNPRIO_SETUP_ENCODING_H
 
@@ -7,8 +7,14 @@
 
 #define NO_MEMORY_TO_READ	"there is not enough memory to read it"
 
-/* Returns it as tidy UTF-8, for the caller to free; or NULL, and sets @error. */
-char *load_utf8(const char *path, const char **error);
+/* iconv's name for it, or NULL if it is not UTF-16. */
+const char *utf16_encoding(const char *bytes, size_t size);
+
+/*
+ * Returns a string for the caller to free, and sets @size to its length. Returns NULL if the
+ * bytes are not in that encoding, or there is no memory.
+ */
+char *to_utf8(const char *encoding, char *bytes, size_t *size);
 
 /* Makes each line end LF and each no-break space a space, and drops byte-order marks. */
 void tidy_text(char *text);
