@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 
 DYNPRIOCTL := tc/dynprioctl/dynprioctl
-DYNPRIOCTL_OBJECTS := $(call objects,tc/dynprioctl/*.c tc/dynprioctl/*/*.c)
+DYNPRIOCTL_OBJECTS := $(call objects,tc/dynprioctl/*.c tc/dynprioctl/*/*.c tc/json/writer.c)
 DYNPRIOCTL_LIBS := -lm -lmnl -lpcap -lz
 TOOLS += $(DYNPRIOCTL)
 

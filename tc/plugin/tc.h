@@ -31,14 +31,4 @@ int addattr_nest_end(struct nlmsghdr *msg, struct rtattr *nest);
 void print_nl(void);	/* honours -oneline */
 bool is_json_context(void);
 
-struct json_writer;
-struct json_writer *get_json_writer(void);
-void jsonw_name(struct json_writer *json, const char *name);
-__attribute__((format(printf, 2, 3)))
-void jsonw_printf(struct json_writer *json, const char *format, ...);
-void jsonw_start_object(struct json_writer *json);
-void jsonw_end_object(struct json_writer *json);
-void jsonw_start_array(struct json_writer *json);
-void jsonw_end_array(struct json_writer *json);
-
 #endif

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "common/format.h"
-#include "dynprioctl/json.h"
+#include "json/json.h"
 #include "dynprioctl/predict/answer.h"
 #include "solve.h"
 
@@ -212,34 +212,34 @@ static void print_json(const struct plan *plan)
 {
 	const struct traffic *traffic = &plan->source.question.traffic;
 	const struct solution *solution = &plan->solution;
-	struct json json = { .out = stdout };
 	u32 i;
 
-	json_object(&json, NULL);
-	json_string(&json, "options", plan->options);
-	json_string(&json, "method", method(plan));
+	json_object(NULL);
+	json_string("options", plan->options);
+	json_string("method", method(plan));
 	if (plan->source.capture)
-		json_uint(&json, "replays", plan->source.capture->replays);
-	json_bool(&json, "out_of_reach", !solution->met);
+		json_uint("replays", plan->source.capture->replays);
+	json_bool("out_of_reach", !solution->met);
 	if (!solution->met)
-		json_number(&json, "bandwidth_needed", plan->rate_needed ?: NAN, 0);
+		json_number("bandwidth_needed", plan->rate_needed ?: NAN, 0);
 	if (traffic->rate)
-		json_uint(&json, "bandwidth", traffic->rate);
-	json_number(&json, "utilization", traffic_load(traffic), 6);
-	json_list(&json, "classes");
+		json_uint("bandwidth", traffic->rate);
+	json_number("utilization", traffic_load(traffic), 6);
+	json_list("classes");
 	for (i = 0; i < traffic->classes; i++) {
-		json_object(&json, NULL);
-		json_number(&json, "load", traffic->class[i].load, 6);
-		json_number(&json, "slope", solution->slope[i], 6);
-		json_number(&json, "mean_delay_us", solution->wait_us[i], 6);
-		json_number(&json, "fifo_delay_us", solution->fifo_us[i], 6);
+		json_object(NULL);
+		json_number("load", traffic->class[i].load, 6);
+		json_number("slope", solution->slope[i], 6);
+		json_number("mean_delay_us", solution->wait_us[i], 6);
+		json_number("fifo_delay_us", solution->fifo_us[i], 6);
 		if (plan->wish.ratios)
-			json_number(&json, "achieved_ratio", ratio_achieved(plan, i), 6);
-		json_bool(&json, "asks_too_much", solution->greedy & BIT(i));
-		json_end(&json);
+			json_number("achieved_ratio", ratio_achieved(plan, i), 6);
+		json_bool("asks_too_much", solution->greedy & BIT(i));
+		json_end_object();
 	}
-	json_end(&json);
-	json_end(&json);
+	json_end_list();
+	json_end_object();
+	putchar('\n');
 }
 
 static void print_text(const struct plan *plan)

@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "common/understood.h"
-#include "dynprioctl/json.h"
+#include "json/json.h"
 #include "lane.h"
 #include "answer.h"
 
@@ -215,55 +215,55 @@ void answer_print(const struct question *q, const struct answer *a)
 		printf("%s%s\n", i ? "" : "\n", notes[i]);
 }
 
-static void json_waits(struct json *json, const struct question *q, const struct answer *a,
+static void json_waits(const struct question *q, const struct answer *a,
 		       const struct answer_row *row)
 {
-	json_number(json, "mean_delay_us", row->wait_us, TIME_DECIMALS);
+	json_number("mean_delay_us", row->wait_us, TIME_DECIMALS);
 	if (a->method == METHOD_SIMULATION)
-		json_number(json, "ci95_us", row->error_us, TIME_DECIMALS);
-	json_number(json, "fifo_delay_us", row->fifo_wait_us, TIME_DECIMALS);
+		json_number("ci95_us", row->error_us, TIME_DECIMALS);
+	json_number("fifo_delay_us", row->fifo_wait_us, TIME_DECIMALS);
 	if (q->quantum)
-		json_number(json, "rough_delay_us", row->rough_wait_us, TIME_DECIMALS);
-	json_number(json, "loss", row->loss, PART_DECIMALS);
+		json_number("rough_delay_us", row->rough_wait_us, TIME_DECIMALS);
+	json_number("loss", row->loss, PART_DECIMALS);
 }
 
-static void json_row(struct json *json, const struct question *q, const struct answer *a,
+static void json_row(const struct question *q, const struct answer *a,
 		     const struct answer_row *row)
 {
 	const struct tc_dynprio_class_stats *stats = &row->stats;
 
-	json_object(json, NULL);
+	json_object(NULL);
 	if (!is_one_link(q))
-		json_uint(json, q->quantum ? "length" : "bandwidth", row->key);
-	json_number(json, "load", row->load, PART_DECIMALS);
-	json_waits(json, q, a, row);
+		json_uint(q->quantum ? "length" : "bandwidth", row->key);
+	json_number("load", row->load, PART_DECIMALS);
+	json_waits(q, a, row);
 	if (row->has_stats) {
-		json_uint(json, "sent_packets", stats->sent_packets);
-		json_uint(json, "sent_bytes", stats->sent_bytes);
-		json_uint(json, "drops", stats->drops);
-		json_uint(json, "late", stats->late);
-		json_uint(json, "p50_delay_us", stats->delay.p50_us);
-		json_uint(json, "p99_delay_us", stats->delay.p99_us);
-		json_uint(json, "max_delay_us", stats->delay.max_us);
+		json_uint("sent_packets", stats->sent_packets);
+		json_uint("sent_bytes", stats->sent_bytes);
+		json_uint("drops", stats->drops);
+		json_uint("late", stats->late);
+		json_uint("p50_delay_us", stats->delay.p50_us);
+		json_uint("p99_delay_us", stats->delay.p99_us);
+		json_uint("max_delay_us", stats->delay.max_us);
 	}
-	json_end(json);
+	json_end_object();
 }
 
-static void json_laws(struct json *json, const struct question *q)
+static void json_laws(const struct question *q)
 {
 	struct lane lane = lane_best(&q->traffic, fifo_us(q));
 
-	json_number(json, "conserved_us", traffic_load(&q->traffic) * fifo_us(q), TIME_DECIMALS);
+	json_number("conserved_us", traffic_load(&q->traffic) * fifo_us(q), TIME_DECIMALS);
 	if (!lengths_differ(&q->traffic))
 		return;
-	json_object(json, "best_lane");
-	json_number(json, "threshold", lane.threshold, 2);
-	json_number(json, "of_fifo", lane.gain, PART_DECIMALS);
-	json_number(json, "short_part", lane.short_part, PART_DECIMALS);
-	json_number(json, "mean_delay_us", lane.gain * fifo_us(q), TIME_DECIMALS);
-	json_number(json, "short_delay_us", lane.short_wait_us, TIME_DECIMALS);
-	json_number(json, "long_delay_us", lane.long_wait_us, TIME_DECIMALS);
-	json_end(json);
+	json_object("best_lane");
+	json_number("threshold", lane.threshold, 2);
+	json_number("of_fifo", lane.gain, PART_DECIMALS);
+	json_number("short_part", lane.short_part, PART_DECIMALS);
+	json_number("mean_delay_us", lane.gain * fifo_us(q), TIME_DECIMALS);
+	json_number("short_delay_us", lane.short_wait_us, TIME_DECIMALS);
+	json_number("long_delay_us", lane.long_wait_us, TIME_DECIMALS);
+	json_end_object();
 }
 
 /* What the qdisc's statistics would show. */
@@ -278,39 +278,39 @@ static double threshold(const struct question *q, const struct answer *a)
 
 void answer_print_json(const struct question *q, const struct answer *a)
 {
-	struct json json = { .out = stdout };
 	const char *notes[MAX_NOTES];
 	u32 count = collect_notes(q, a, notes), i;
 
-	json_object(&json, NULL);
-	json_string(&json, "model", a->model);
-	json_string(&json, "method", methods[a->method]);
+	json_object(NULL);
+	json_string("model", a->model);
+	json_string("method", methods[a->method]);
 	if (a->doubt)
-		json_string(&json, "doubt", a->doubt);
+		json_string("doubt", a->doubt);
 	if (a->method == METHOD_SIMULATION) {
-		json_uint(&json, "packets", a->packets);
-		json_bool(&json, "settled", !a->unsettled);
+		json_uint("packets", a->packets);
+		json_bool("settled", !a->unsettled);
 	}
 	if (q->traffic.rate)
-		json_uint(&json, "bandwidth", q->traffic.rate);
+		json_uint("bandwidth", q->traffic.rate);
 	if (!q->network.channels)
-		json_number(&json, "utilization", fmin(a->all.load, 1), PART_DECIMALS);
+		json_number("utilization", fmin(a->all.load, 1), PART_DECIMALS);
 	if (is_one_link(q))
-		json_number(&json, "threshold", threshold(q, a), 0);
+		json_number("threshold", threshold(q, a), 0);
 	if (q->cfg.discipline == TCA_DYNPRIO_RATIOS)
-		json_bool(&json, "out_of_reach", a->out_of_reach);
-	json_waits(&json, q, a, &a->all);
+		json_bool("out_of_reach", a->out_of_reach);
+	json_waits(q, a, &a->all);
 
-	json_list(&json, q->quantum ? "lengths" : is_one_link(q) ? "classes" : "channels");
+	json_list(q->quantum ? "lengths" : is_one_link(q) ? "classes" : "channels");
 	for (i = 0; i < a->rows; i++)
-		json_row(&json, q, a, &a->row[i]);
-	json_end(&json);
+		json_row(q, a, &a->row[i]);
+	json_end_list();
 	if (is_classical(q))
-		json_laws(&json, q);
+		json_laws(q);
 
-	json_list(&json, "notes");
+	json_list("notes");
 	for (i = 0; i < count; i++)
-		json_string(&json, NULL, notes[i]);
-	json_end(&json);
-	json_end(&json);
+		json_string(NULL, notes[i]);
+	json_end_list();
+	json_end_object();
+	putchar('\n');
 }

@@ -166,7 +166,7 @@ static int run(const struct cli_args *args)
 
 	replay_run(replay, &source);
 	if (args->value[FLAG_JSON])
-		report_json(stdout, replay);
+		report_json(replay);
 	else
 		report_text(stdout, replay);
 	if (svg)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <math.h>
 
-#include "dynprioctl/json.h"
+#include "json/json.h"
 #include "report.h"
 
 struct dynprio_text report_wait_text(double wait_ns)
@@ -99,70 +99,70 @@ void report_text(FILE *out, const struct replay *replay)
 		      out);
 }
 
-static void put_wait(struct json *json, const char *key, double wait_ns)
+static void put_wait(const char *key, double wait_ns)
 {
-	json_number(json, key, wait_ns / NSEC_PER_USEC, 3);
+	json_number(key, wait_ns / NSEC_PER_USEC, 3);
 }
 
-static void put_tally(struct json *json, const struct tally *tally)
+static void put_tally(const struct tally *tally)
 {
-	json_uint(json, "sent_packets", tally->sent_packets);
-	json_uint(json, "sent_bytes", tally->sent_bytes);
-	json_uint(json, "drops", tally->drops);
-	json_uint(json, "marks", tally->marks);
-	json_uint(json, "late", tally->late);
-	put_wait(json, "mean_delay_us", tally_mean_ns(tally));
-	put_wait(json, "p50_delay_us", tally_percentile_ns(tally, 50));
-	put_wait(json, "p99_delay_us", tally_percentile_ns(tally, 99));
-	put_wait(json, "max_delay_us", tally->max_ns);
+	json_uint("sent_packets", tally->sent_packets);
+	json_uint("sent_bytes", tally->sent_bytes);
+	json_uint("drops", tally->drops);
+	json_uint("marks", tally->marks);
+	json_uint("late", tally->late);
+	put_wait("mean_delay_us", tally_mean_ns(tally));
+	put_wait("p50_delay_us", tally_percentile_ns(tally, 50));
+	put_wait("p99_delay_us", tally_percentile_ns(tally, 99));
+	put_wait("max_delay_us", tally->max_ns);
 }
 
-static void put_trial(struct json *json, const struct replay *replay, const struct trial *trial)
+static void put_trial(const struct replay *replay, const struct trial *trial)
 {
 	u32 i;
 
-	json_string(json, "options", trial->options);
-	json_uint(json, "extra_segments", extra_segments(trial));
-	json_number(json, "offered_load", trial_load(trial, replay->totals.span_ns), 6);
-	json_number(json, "utilization", trial_utilization(trial), 6);
-	json_number(json, "threshold", trial_threshold(trial), 0);
+	json_string("options", trial->options);
+	json_uint("extra_segments", extra_segments(trial));
+	json_number("offered_load", trial_load(trial, replay->totals.span_ns), 6);
+	json_number("utilization", trial_utilization(trial), 6);
+	json_number("threshold", trial_threshold(trial), 0);
 	if (trial->cfg.discipline == TCA_DYNPRIO_RATIOS)
-		json_bool(json, "out_of_reach", out_of_reach(trial));
+		json_bool("out_of_reach", out_of_reach(trial));
 
-	json_list(json, "classes");
+	json_list("classes");
 	for (i = 0; i < replay->classes; i++) {
-		json_object(json, NULL);
-		put_tally(json, &trial->class[i]);
-		json_end(json);
+		json_object(NULL);
+		put_tally(&trial->class[i]);
+		json_end_object();
 	}
-	json_end(json);
-	json_object(json, "total");
-	put_tally(json, &trial->all);
-	json_end(json);
+	json_end_list();
+	json_object("total");
+	put_tally(&trial->all);
+	json_end_object();
 }
 
-void report_json(FILE *out, const struct replay *replay)
+void report_json(const struct replay *replay)
 {
 	const struct capture_totals *totals = &replay->totals;
-	struct json json = { .out = out };
 
-	json_object(&json, NULL);
-	json_object(&json, "capture");
-	json_string(&json, "file", replay->file.s);
-	json_string(&json, "link_type", totals->link_type);
-	json_uint(&json, "packets", totals->packets);
-	json_uint(&json, "filtered_out", totals->filtered_out);
-	json_uint(&json, "stepped_back", totals->stepped_back);
-	put_wait(&json, "duration_us", totals->span_ns);
-	json_bool(&json, "truncated", totals->cut_off);
-	json_bool(&json, "mixed_directions", totals->mixed);
-	json_bool(&json, "duplicates", totals->duplicates);
-	json_end(&json);
+	json_object(NULL);
+	json_object("capture");
+	json_string("file", replay->file.s);
+	json_string("link_type", totals->link_type);
+	json_uint("packets", totals->packets);
+	json_uint("filtered_out", totals->filtered_out);
+	json_uint("stepped_back", totals->stepped_back);
+	put_wait("duration_us", totals->span_ns);
+	json_bool("truncated", totals->cut_off);
+	json_bool("mixed_directions", totals->mixed);
+	json_bool("duplicates", totals->duplicates);
+	json_end_object();
 
-	put_trial(&json, replay, &replay->trial[0]);
-	json_object(&json, "vs");
-	put_trial(&json, replay, &replay->trial[1]);
-	json_end(&json);
-	json_string(&json, "note", REPLAY_CAVEAT);
-	json_end(&json);
+	put_trial(replay, &replay->trial[0]);
+	json_object("vs");
+	put_trial(replay, &replay->trial[1]);
+	json_end_object();
+	json_string("note", REPLAY_CAVEAT);
+	json_end_object();
+	putchar('\n');
 }

@@ -11,7 +11,7 @@
 struct dynprio_text report_wait_text(double wait_ns);
 
 void report_text(FILE *out, const struct replay *replay);
-void report_json(FILE *out, const struct replay *replay);
+void report_json(const struct replay *replay);
 /* The first trial must have a timeline. */
 void report_svg(FILE *out, const struct replay *replay);
 
