@@ -3,11 +3,10 @@
 #ifndef DYNPRIO_FOLLOW_SEGMENT_H
 #define DYNPRIO_FOLLOW_SEGMENT_H
 
-#include "core/base.h"
+#include "common/ip.h"
 
-/* PPPoE's version and type, with which its header starts. PPP's protocol number ends it. */
+/* PPPoE's version and type, with which its header starts. */
 #define PPPOE_FIRST_BYTE	0x11
-#define PPPOE_HEADER_LEN	8
 
 struct segment {
 	bool outgoing;

@@ -59,7 +59,7 @@ static int attach_filter(const struct tap *tap)
 		SET_X(0),
 		LOAD(B, ABS, 0),
 		IF_EQUAL(PPPOE_FIRST_BYTE, 0, 2),
-		SET_X(PPPOE_HEADER_LEN),
+		SET_X(PPPOE_SESSION_HLEN),
 		LOAD(B, IND, 0),
 
 		/* IPv4 without options, or else IPv6. Then X is where TCP starts. */

@@ -11,6 +11,7 @@
 #include <linux/if_packet.h>
 #include <linux/pkt_sched.h>
 
+#include "common/ip.h"
 #include "core/presets.h"
 #include "frame.h"
 
@@ -20,15 +21,11 @@
 #define VLAN_HLEN		4
 #define MPLS_HLEN		4
 #define CONTROL_WORD_LEN	4
-#define PPPOE_SESSION_HLEN	8
 #define COOKED_HLEN		16
 #define COOKED2_HLEN		20
 #define LOOPBACK_HLEN		4
 #define CISCO_HDLC_HLEN		4
 #define ARP_HLEN		8
-#define IPV4_HLEN		20
-#define IPV6_HLEN		40
-#define TCP_HLEN		20
 #define UDP_HLEN		8
 
 #define FINGERPRINT_BYTES	48	/* after the IP header: past TCP's timestamps */
@@ -39,7 +36,6 @@
 #define PPP_ADDRESS_CONTROL	0xff03
 #define PPP_IPV4		0x21
 #define PPP_IPV6		0x57
-#define IPV4_FRAGMENT		0x3fff	/* "more fragments" and the offset */
 #define GRE_OPTIONS		0xa000	/* checksum and key: 4 bytes each */
 #define GRE_ONE_FLOW		0x5007	/* routing, sequence numbers, or a version above 0 */
 #define GRE_NUMBERED		0x1000
@@ -250,27 +246,18 @@ static u32 read_flow(struct reader *r, u16 type, u32 at, struct frame *frame)
 }
 
 /* As the module, only for TCP that follows the IP header directly. @at is where that is. */
-static void find_tcp(const struct reader *r, u16 type, u32 at, struct frame *frame)
+static void find_tcp(const struct reader *r, u32 at, struct frame *frame)
 {
-	u32 start = at + (type == ETH_P_IP ? IPV4_HLEN : IPV6_HLEN);
+	u32 offset = at < r->captured ? ip_tcp_offset(r->data + at, r->captured - at) : 0;
 	struct dynprio_tcp *tcp = &frame->tcp;
 	const u8 *ip = r->data + at;
 
-	if (start > r->captured)
+	if (!offset)
 		return;
-	if (type == ETH_P_IP) {
-		if (ip[0] != 0x45 || ip[9] != IPPROTO_TCP || (ip[6] << 8 | ip[7]) & IPV4_FRAGMENT)
-			return;
-		tcp->len = (ip[2] << 8 | ip[3]) - IPV4_HLEN;
-		tcp->ce = (ip[1] & 3) == 3;
-	} else {
-		if (ip[6] != IPPROTO_TCP)
-			return;
-		tcp->len = ip[4] << 8 | ip[5];
-		tcp->ce = (ip[1] >> 4 & 3) == 3;
-	}
-	tcp->header = r->data + start;
-	tcp->readable = r->captured - start;
+	tcp->len = ip_is_v6(ip) ? get_be16(ip + 4) : get_be16(ip + 2) - IPV4_HLEN;
+	tcp->ce = (ip[1] >> (ip_is_v6(ip) ? 4 : 0) & 3) == 3;
+	tcp->header = ip + offset;
+	tcp->readable = r->captured - at - offset;
 	tcp->hash = frame->hash;
 }
 
@@ -389,7 +376,7 @@ void frame_parse(enum frame_link kind, const u8 *data, u32 captured, u32 len, st
 	if (is_ip(&r, type, at)) {
 		u32 payload = read_flow(&r, type, at, frame);
 
-		find_tcp(&r, type, at, frame);
+		find_tcp(&r, at, frame);
 		frame->ip_offset = at - shift;
 		if (payload && payload - shift <= frame->len)
 			frame->headers = payload - shift;
@@ -446,9 +433,11 @@ void frame_trace(enum frame_link kind, const u8 *data, u32 captured, u32 len,
 		origin->ifindex = get(&r, 4, 4);
 	}
 
-	origin->ip_size = type == ETH_P_IP ? sizeof(struct in_addr) : sizeof(struct in6_addr);
-	addresses = at + (type == ETH_P_IP ? IPV4_HLEN : IPV6_HLEN) - 2 * origin->ip_size;
-	if (!is_ip(&r, type, at) || addresses + 2 * origin->ip_size > r.captured)
+	if (!is_ip(&r, type, at))
+		return;
+	origin->ip_size = ip_address_size(data + at);
+	addresses = at + ip_source_offset(data + at);
+	if (addresses + 2 * origin->ip_size > r.captured)
 		return;
 	origin->ip[0] = data + addresses;
 	origin->ip[1] = data + addresses + origin->ip_size;
