@@ -9,6 +9,10 @@
 #define TAIL_ROOM	512
 
 /*
+ * A dump resumes at the walker's count, which the kernel only stores. For groups it is the minor
+ * number, above the count of all other classes. So a dump finds its place without counting, and
+ * gives each group once although others come and go.
+ *
  * For each class that comes or goes, the kernel walks all classes in search of filters, which
  * makes loading quadratic. No group has any, so a walk that asks one for them ends there.
  */
@@ -21,9 +25,11 @@ void dynprio_walk_groups(struct Qdisc *sch, struct Qdisc *instance, struct qdisc
 	if (!dir || walker->stop)
 		return;
 	dir->filters_sought = false;
-	xa_for_each(&dir->by_minor, minor, group)
+	xa_for_each_start(&dir->by_minor, minor, group, walker->skip) {
+		walker->count = minor;
 		if (!tc_qdisc_stats_dump(sch, minor, walker) || dir->filters_sought)
 			break;
+	}
 }
 
 /* A class was asked for its filters. This and the walk both hold RTNL. */

@@ -16,11 +16,14 @@
 struct answer {
 	struct dump dump;
 	size_t room;		/* for the dump */
+	uint32_t last_class;	/* the rest of a dump is not wanted after this one; or 0 */
+	bool abandoned;		/* it has been seen */
 	char words[256];	/* the extended ack's message; empty if there is none */
 };
 
 static int keep_message(const struct nlmsghdr *nlh, void *data)
 {
+	const struct tcmsg *tcm = mnl_nlmsg_get_payload(nlh);
 	struct answer *answer = data;
 	struct dump *dump = &answer->dump;
 	size_t len = dump->len + MNL_ALIGN(nlh->nlmsg_len);
@@ -35,7 +38,8 @@ static int keep_message(const struct nlmsghdr *nlh, void *data)
 	}
 	memcpy(dump->messages + dump->len, nlh, nlh->nlmsg_len);
 	dump->len += MNL_ALIGN(nlh->nlmsg_len);
-	return MNL_CB_OK;
+	answer->abandoned = answer->last_class && tcm->tcm_handle == answer->last_class;
+	return answer->abandoned ? MNL_CB_STOP : MNL_CB_OK;
 }
 
 /* Where the attributes of an ack or of a dump's end start. An error may quote the request. */
@@ -76,8 +80,9 @@ static struct mnl_socket *open_socket(int bus)
 	return nl;
 }
 
-/* Returns 0 or an errno. A socket is kept for the next, unless a failure left half an answer. */
-static int exchange(int bus, const struct nlmsghdr *request, struct answer *answer)
+/* Returns 0 or an errno. A socket is kept for the next, unless half an answer is left in it. */
+static int exchange(int bus, const struct nlmsghdr *request, uint32_t last_class,
+		    struct answer *answer)
 {
 	static mnl_cb_t controls[] = { [NLMSG_ERROR] = read_end, [NLMSG_DONE] = read_end };
 	static uint32_t buf[RECEIVE_BYTES / sizeof(uint32_t)];
@@ -85,7 +90,7 @@ static int exchange(int bus, const struct nlmsghdr *request, struct answer *answ
 	struct mnl_socket *nl = kept[bus] ?: open_socket(bus);
 	int ret;
 
-	*answer = (struct answer){};
+	*answer = (struct answer){ .last_class = last_class };
 	if (!nl)
 		return errno;
 	ret = mnl_socket_sendto(nl, request, request->nlmsg_len);
@@ -96,16 +101,18 @@ static int exchange(int bus, const struct nlmsghdr *request, struct answer *answ
 					  MNL_ARRAY_SIZE(controls));
 	}
 	ret = ret ? errno : 0;
-	kept[bus] = ret ? NULL : nl;
-	if (ret) {
+	kept[bus] = ret || answer->abandoned ? NULL : nl;
+	if (!kept[bus])
 		mnl_socket_close(nl);
+	if (ret) {
 		free(answer->dump.messages);
 		answer->dump = (struct dump){};
 	}
 	return ret;
 }
 
-int netlink_dump(int bus, struct nlmsghdr *request, uint16_t type, struct dump *dump)
+static int dump_until(int bus, struct nlmsghdr *request, uint16_t type, uint32_t last_class,
+		      struct dump *dump)
 {
 	int attempts = ATTEMPTS, error;
 	struct answer answer;
@@ -113,12 +120,17 @@ int netlink_dump(int bus, struct nlmsghdr *request, uint16_t type, struct dump *
 	request->nlmsg_type = type;
 	request->nlmsg_flags = NLM_F_REQUEST | NLM_F_DUMP;
 	do {
-		error = exchange(bus, request, &answer);
+		error = exchange(bus, request, last_class, &answer);
 	} while (error == EINTR && --attempts);
 	if (*answer.words)
 		warnx("%s: %s", error ? "the kernel says" : "warning", answer.words);
 	*dump = answer.dump;
 	return error;
+}
+
+int netlink_dump(int bus, struct nlmsghdr *request, uint16_t type, struct dump *dump)
+{
+	return dump_until(bus, request, type, 0, dump);
 }
 
 int netlink_dump_links(struct dump *dump)
@@ -148,10 +160,17 @@ int netlink_dump_tc(uint16_t type, int ifindex, uint32_t parent, struct dump *du
 	return netlink_dump(NETLINK_ROUTE, tc_request(buf, ifindex, parent), type, dump);
 }
 
+int netlink_dump_classes(int ifindex, uint32_t last, struct dump *dump)
+{
+	uint32_t buf[REQUEST_BYTES / sizeof(uint32_t)];
+
+	return dump_until(NETLINK_ROUTE, tc_request(buf, ifindex, 0), RTM_GETTCLASS, last, dump);
+}
+
 static int ask(struct nlmsghdr *request, struct answer *answer)
 {
 	request->nlmsg_flags |= NLM_F_REQUEST | NLM_F_ACK;
-	return exchange(NETLINK_ROUTE, request, answer);
+	return exchange(NETLINK_ROUTE, request, 0, answer);
 }
 
 /* The kernel answers this request with a notification, which the sender gets only as an echo. */

@@ -29,7 +29,13 @@ int netlink_dump(int bus, struct nlmsghdr *request, uint16_t type, struct dump *
 int netlink_dump_links(struct dump *dump);
 int netlink_dump_tc(uint16_t type, int ifindex, uint32_t parent, struct dump *dump);
 
-/* The same for one qdisc, which costs less than a dump of all. It prints nothing. */
+/*
+ * A device's classes, up to the one with the id @last, or all if that is 0. The kernel writes a
+ * dump only as it is read, so it is spared the rest.
+ */
+int netlink_dump_classes(int ifindex, uint32_t last, struct dump *dump);
+
+/* One qdisc, which costs less than a dump of all. It prints nothing. */
 int netlink_get_qdisc(int ifindex, uint32_t parent, struct dump *dump);
 
 /* Sends an rtnetlink request, and returns 0 or an errno. It too prints nothing. */

@@ -45,9 +45,9 @@ struct metric {
 static const struct metric qdisc_metrics[] = {
 	{ "bandwidth_bytes_per_second", "The shaper's rate.",
 	  QDISC(options.values.rate), 1, WITH_RATE },
-	{ "follow_least_bytes_per_second", "While the rate follows the line, the least that it may be.",
+	{ "follow_least_bytes_per_second", "While the rate follows the line, its minimum.",
 	  QDISC(line.least), 1, WHILE_FOLLOWED },
-	{ "follow_most_bytes_per_second", "While the rate follows the line, the most that it may be.",
+	{ "follow_most_bytes_per_second", "While the rate follows the line, its maximum.",
 	  QDISC(line.most), 1, WHILE_FOLLOWED },
 	{ "line_delay_seconds", "While the rate follows the line, the mean wait in the line's own queue.",
 	  QDISC(line.delay_us), USEC_PER_SEC, WITH_LINE_DELAY },
@@ -364,7 +364,7 @@ static int run(const struct cli_args *args)
 {
 	const char *dev = live_device_argument(args);
 	struct live_list list;
-	int err = live_query_link(dev, &list);
+	int err = live_query(dev, LIVE_DOWNLOAD | LIVE_CLASSES | LIVE_GROUPS, &list);
 
 	/* A link that is down must not leave its last figures standing in the file. */
 	if (args->value[FLAG_OUTPUT] && (!err || err == -ENODEV))

@@ -157,22 +157,24 @@ static int add_group(struct live_qdisc *qdisc, const struct message *msg)
  * Handles cannot tell apart the qdiscs that default_qdisc puts under mq, since
  * all have 0. But both dumps walk a device's qdiscs in the same order.
  */
-static int read_device_classes(struct live_qdisc *qdisc, const struct live_qdisc *end)
+static int read_device_classes(struct live_qdisc *qdisc, const struct live_qdisc *end,
+			       bool with_groups)
 {
-	const struct live_qdisc *first = qdisc;
+	const struct live_qdisc *first = qdisc, *last = end - 1;
+	u32 last_class = with_groups || !last->handle ? 0 : last->handle | last->stats.classes;
 	const struct nlmsghdr *nlh;
 	struct message msg;
 	struct dump dump;
 	u32 class = 0;
 	int err;
 
-	err = -netlink_dump_tc(RTM_GETTCLASS, qdisc->ifindex, 0, &dump);
+	err = -netlink_dump_classes(qdisc->ifindex, last_class, &dump);
 	dump_for_each(nlh, dump) {
 		if (!read_message(nlh, &msg))
 			continue;
 		/* Groups follow their qdisc's classes, and so do queues. */
 		if (TC_H_MIN(msg.tcm->tcm_handle) >= DYNPRIO_FIRST_GROUP) {
-			if (!err && qdisc != first &&
+			if (!err && with_groups && qdisc != first &&
 			    qdisc[-1].handle == TC_H_MAJ(msg.tcm->tcm_handle))
 				err = add_group(qdisc - 1, &msg);
 			continue;
@@ -191,7 +193,7 @@ static int read_device_classes(struct live_qdisc *qdisc, const struct live_qdisc
 	return err ?: qdisc == end ? 0 : -EINTR;
 }
 
-static int read_classes(struct live_list *list)
+static int read_classes(struct live_list *list, bool with_groups)
 {
 	size_t first, end = 0;
 	int err = 0;
@@ -200,34 +202,9 @@ static int read_classes(struct live_list *list)
 		while (end < list->count &&
 		       list->qdiscs[end].ifindex == list->qdiscs[first].ifindex)
 			end++;
-		err = read_device_classes(list->qdiscs + first, list->qdiscs + end);
+		err = read_device_classes(list->qdiscs + first, list->qdiscs + end, with_groups);
 	}
 	return err;
-}
-
-static int read_qdiscs_and_classes(struct live_list *list)
-{
-	return read_qdiscs(list) ?: read_classes(list);
-}
-
-static int query(const char *dev, bool with_download, struct live_list *list,
-		 int (*attempt)(struct live_list *list))
-{
-	struct live_link link = { .ifindex = dev ? if_nametoindex(dev) : 0 };
-	int err = -EINTR, i;
-
-	*list = (struct live_list){};
-	if (dev && !link.ifindex)
-		return -errno;
-	if (dev && with_download)
-		link = live_link_read(link.ifindex);
-	for (i = 0; i < ATTEMPTS && err == -EINTR; i++) {
-		list->link = link;
-		err = attempt(list);
-		if (err)
-			live_list_free(list);
-	}
-	return err == -EINTR ? -EAGAIN : err;
 }
 
 /* The root's parent is U32_MAX, which this wraps around to come first. */
@@ -239,28 +216,27 @@ static int by_place(const void *a, const void *b)
 	return x->ifindex - y->ifindex ?: (left > right) - (left < right);
 }
 
-static int query_sorted(const char *dev, bool with_download, struct live_list *list)
+int live_query(const char *dev, unsigned int wanted, struct live_list *list)
 {
-	int err = query(dev, with_download, list, read_qdiscs_and_classes);
+	struct live_link link = { .ifindex = dev ? if_nametoindex(dev) : 0 };
+	int err = -EINTR, i;
 
-	if (list->count)
+	*list = (struct live_list){};
+	if (dev && !link.ifindex)
+		return -errno;
+	if (dev && wanted & LIVE_DOWNLOAD)
+		link = live_link_read(link.ifindex);
+	for (i = 0; i < ATTEMPTS && err == -EINTR; i++) {
+		list->link = link;
+		err = read_qdiscs(list);
+		if (!err && wanted & LIVE_CLASSES)
+			err = read_classes(list, wanted & LIVE_GROUPS);
+		if (err)
+			live_list_free(list);
+	}
+	if (list->count && wanted & LIVE_CLASSES)
 		qsort(list->qdiscs, list->count, sizeof(*list->qdiscs), by_place);
-	return err;
-}
-
-int live_query(const char *dev, struct live_list *list)
-{
-	return query_sorted(dev, false, list);
-}
-
-int live_query_link(const char *dev, struct live_list *list)
-{
-	return query_sorted(dev, true, list);
-}
-
-int live_query_qdiscs(const char *dev, struct live_list *list)
-{
-	return query(dev, true, list, read_qdiscs);
+	return err == -EINTR ? -EAGAIN : err;
 }
 
 void live_list_free(struct live_list *list)

@@ -56,18 +56,19 @@ struct live_id {
 	char s[12];
 };
 
+/* What a query may want beyond the qdiscs' options and statistics, in the kernel's order. */
+enum {
+	LIVE_DOWNLOAD	= 1 << 0,	/* the qdiscs of the ifb that carries the download */
+	LIVE_CLASSES	= 1 << 1,	/* histograms and hosts; the qdiscs are then sorted */
+	LIVE_GROUPS	= 1 << 2,	/* with LIVE_CLASSES */
+};
+
 /*
  * Fills @list with the qdiscs of @dev, or of all devices if that is NULL.
  * Returns 0, even if there are none; -ENODEV if there is no such device; or
  * another negative errno. After an error @list is empty.
  */
-int live_query(const char *dev, struct live_list *list);
-
-/* The same, with those of the ifb that carries @dev's download. */
-int live_query_link(const char *dev, struct live_list *list);
-
-/* That from one dump: in the kernel's order, and with no histograms, hosts or groups. */
-int live_query_qdiscs(const char *dev, struct live_list *list);
+int live_query(const char *dev, unsigned int wanted, struct live_list *list);
 
 void live_list_free(struct live_list *list);
 

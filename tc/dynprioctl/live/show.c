@@ -85,7 +85,7 @@ static int run(const struct cli_args *args)
 	struct live_list list;
 	size_t i;
 
-	live_require(dev, live_query_qdiscs(dev, &list), &list);
+	live_require(dev, live_query(dev, LIVE_DOWNLOAD, &list), &list);
 	for (i = 0; i < list.count; i++) {
 		print_heading(&list.qdiscs[i], list.qdiscs[i].ifindex != list.link.ifindex);
 		print_generic(&list.qdiscs[i].generic);

@@ -41,7 +41,8 @@ static int take_sample(struct top *top)
 	top->before = top->now;
 	top->now.monotonic_ns = clock_ns(CLOCK_MONOTONIC);
 	top->now.wall = time(NULL);
-	return live_query_link(top->dev, &top->now.list);
+	return live_query(top->dev, LIVE_DOWNLOAD | LIVE_CLASSES | (top->groups ? LIVE_GROUPS : 0),
+			  &top->now.list);
 }
 
 /* A device that has gone may come back, as a PPP link does, and a storm of changes passes. */

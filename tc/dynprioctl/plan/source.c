@@ -211,7 +211,7 @@ static double read_qdisc(const char *dev, struct live_qdisc *qdisc)
 	struct live_list list;
 	struct timespec now;
 
-	live_require(dev, live_query(dev, &list), &list);
+	live_require(dev, live_query(dev, LIVE_CLASSES, &list), &list);
 	clock_gettime(CLOCK_MONOTONIC, &now);
 	if (list.count > 1)
 		cli_fail("%s has %zu dynprio qdiscs, and a plan is for one", printable(dev).s,
