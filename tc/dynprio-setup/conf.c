@@ -140,7 +140,7 @@ static bool read_limits(const struct place *at, const char *key, char *text,
 	for (i = 0; i < ARRAY_SIZE(word); i++)
 		word[i] = strtok_r(i ? NULL : text, SPACES, &rest);
 	if (!word[0] || !word[1] || word[2])
-		return fault(at, "\"%s\" needs the least and the most rate, such as \"5mbit 200mbit\"", key);
+		return fault(at, "\"%s\" needs a minimum and a maximum rate, such as \"5mbit 200mbit\"", key);
 	for (i = 0; i < ARRAY_SIZE(rate); i++) {
 		if (!dynprio_read_number(word[i], UNIT_RATE, &rate[i]) || !rate[i] ||
 		    !dynprio_option_allows(TCA_DYNPRIO_RATE, rate[i]))
@@ -149,7 +149,7 @@ static bool read_limits(const struct place *at, const char *key, char *text,
 			fault(at, "warning: %s", slip.s);
 	}
 	if (rate[0] > rate[1])
-		return fault(at, "\"%s\" needs the least rate first, and then the most", key);
+		return fault(at, "\"%s\" needs the minimum first, and then the maximum", key);
 	setting->least = rate[0];
 	setting->most = rate[1];
 	return true;
