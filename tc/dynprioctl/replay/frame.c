@@ -195,6 +195,7 @@ static u32 descend(struct reader *r, u32 at, struct flow *flow)
 	}
 	if (!is_ip(r, type, inner))
 		return at;
+	flow->protocol = 0;
 	flow->tunnels = flow_hash(flow);
 	return read_ip(r, type, inner, flow);
 }
