@@ -123,8 +123,11 @@ static void put_label_value(FILE *out, const char *value)
 	const char *c;
 
 	fputc('"', out);
-	for (c = text.s; *c; c++)
-		fprintf(out, "%s%c", *c == '"' || *c == '\\' ? "\\" : "", *c);
+	for (c = text.s; *c; c++) {
+		if (*c == '"' || *c == '\\')
+			fputc('\\', out);
+		fputc(*c, out);
+	}
 	fputc('"', out);
 }
 
