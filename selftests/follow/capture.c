@@ -12,8 +12,8 @@
 #include <stdlib.h>
 
 #include "../common/headers.h"
-#include "dynprio-setup/follow/control.h"
-#include "dynprio-setup/follow/timestamps.h"
+#include "setup/follow/control.h"
+#include "setup/follow/timestamps.h"
 
 static const struct control_limits limits = { 12500, 12.5e6, 125e6 };
 

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # The parts of `dynprio-setup follow` that know no socket.
-FOLLOW_PURE := $(addprefix tc/dynprio-setup/follow/,control.c jitter.c segment.c timestamps.c vote.c)
+FOLLOW_PURE := $(addprefix tc/setup/follow/,control.c jitter.c segment.c timestamps.c vote.c)
 TEST_PROGRAMS += $(BIN)/follow-model $(BIN)/follow-capture
 
 $(BIN)/follow-model: $(call objects,selftests/follow/model.c selftests/common/seeded.c $(FOLLOW_PURE))
@@ -12,7 +12,7 @@ $(BIN)/follow-capture: $(call objects,selftests/follow/capture.c $(FOLLOW_PURE))
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ -lm -lpcap -o $@
 
 $(BIN)/fuzz-follow: selftests/follow/fuzz.c $(FOLLOW_PURE) \
-		    $(wildcard selftests/common/* tc/dynprio-setup/follow/*.h)
+		    $(wildcard selftests/common/* tc/setup/follow/*.h)
 	@mkdir -p $(@D)
 	$(CC) $(TOOL_FLAGS) -g -fsanitize=address,undefined,float-cast-overflow \
 		-fno-sanitize-recover=all $(filter %.c,$^) -lm -o $@

@@ -11,8 +11,8 @@
 
 #include "../common/headers.h"
 #include "../common/seeded.h"
-#include "dynprio-setup/follow/control.h"
-#include "dynprio-setup/follow/timestamps.h"
+#include "setup/follow/control.h"
+#include "setup/follow/timestamps.h"
 
 #define KEY	0x0123456789abcdefULL
 

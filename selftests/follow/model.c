@@ -12,8 +12,8 @@
 #include <stdio.h>
 
 #include "../common/seeded.h"
-#include "dynprio-setup/follow/control.h"
-#include "dynprio-setup/follow/timestamps.h"
+#include "setup/follow/control.h"
+#include "setup/follow/timestamps.h"
 
 #define TROUBLE_S	10
 #define BUFFER_S	2

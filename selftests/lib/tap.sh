@@ -7,7 +7,7 @@ export LC_ALL=C
 
 TOP=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 BIN=$TOP/.build/bin
-PATH=$BIN:$TOP/tc/dynprioctl:$PATH:/usr/sbin:/sbin
+PATH=$BIN:$PATH:/usr/sbin:/sbin
 TMP=$(mktemp -d)
 tap_count=0 tap_failed=0 tap_cleanup=:
 trap 'eval "$tap_cleanup"; rm -rf "$TMP"' EXIT

@@ -11,11 +11,11 @@
 #include <linux/netlink.h>
 
 #include "../common/seeded.h"
-#include "common/attrs.h"
-#include "common/format.h"
-#include "common/prefix.h"
-#include "common/words.h"
 #include "core/sched.h"
+#include "lib/options/attrs.h"
+#include "lib/options/format.h"
+#include "lib/options/words.h"
+#include "lib/prefix.h"
 
 #define MAX_WORDS	1024
 

@@ -1,14 +1,17 @@
 # SPDX-License-Identifier: GPL-2.0
 # Not among TEST_PROGRAMS: a router that runs "make selftest" may lack the sanitizers.
 
-$(BIN)/fuzz-parser: $(wildcard selftests/parser/*.c selftests/common/seeded.[ch] tc/common/*.[ch] \
+LIB_SOURCES := tc/lib/*.[ch] tc/lib/options/*.[ch]
+
+$(BIN)/fuzz-parser: $(wildcard selftests/parser/*.c selftests/common/seeded.[ch] $(LIB_SOURCES) \
 			       sch_dynprio/core/*.[ch] sch_dynprio/uapi.h)
 	@mkdir -p $(@D)
 	$(CC) $(TOOL_FLAGS) -g -fsanitize=address,undefined,float-cast-overflow \
 		-fno-sanitize-recover=all $(filter %.c,$^) -o $@
 
-$(BIN)/fuzz-subscribers: $(wildcard selftests/subscribers/*.c selftests/common/seeded.[ch] tc/common/*.[ch] \
-				    sch_dynprio/core/*.[ch] tc/dynprio-setup/subscribers/*.[ch])
+$(BIN)/fuzz-subscribers: $(wildcard selftests/subscribers/*.c selftests/common/seeded.[ch] $(LIB_SOURCES) \
+				    sch_dynprio/core/*.[ch] tc/setup/subscribers/*.[ch] \
+				    tc/setup/encoding.[ch] tc/setup/groups/roster.[ch])
 	@mkdir -p $(@D)
 	$(CC) $(TOOL_FLAGS) -g -fsanitize=address,undefined,float-cast-overflow \
-		-fno-sanitize-recover=all $(filter-out %/sync.c,$(filter %.c,$^)) $(READER_LIBS) -o $@
+		-fno-sanitize-recover=all $(filter %.c,$^) $(READER_LIBS) -o $@

@@ -3,6 +3,6 @@
 TEST_PROGRAMS += $(BIN)/ratios-trials
 
 $(BIN)/ratios-trials: $(call objects,selftests/predict/ratios-trials.c \
-		tc/dynprioctl/cli.c tc/dynprioctl/sim.c tc/dynprioctl/predict/random.c) $(LIBRARY)
+		tc/ctl/cli.c tc/ctl/sim.c tc/theory/predict/random.c) $(LIBRARY)
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(LDFLAGS) $^ -lm -o $@

@@ -10,8 +10,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "dynprioctl/predict/random.h"
-#include "dynprioctl/sim.h"
+#include "ctl/sim.h"
+#include "theory/predict/random.h"
 
 #define BEFORE_PACKETS	60000
 #define MAX_TRIALS	1000

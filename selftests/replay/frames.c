@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 #include "../common/seeded.h"
-#include "dynprioctl/replay/frame.h"
+#include "ctl/replay/frame.h"
 
 #define LEN	1000	/* on the wire */
 #define ROOM	256

@@ -15,12 +15,12 @@ $(BIN)/mkcapture: $(call objects,selftests/replay/mkcapture.c selftests/traffic/
 	@mkdir -p $(@D)
 	$(CC) $(TOOL_FLAGS) $(SANITIZE) -MMD -MP -c $< -o $@
 
-$(BIN)/frames: $(call sanitized,selftests/replay/frames.c tc/dynprioctl/replay/frame.c \
+$(BIN)/frames: $(call sanitized,selftests/replay/frames.c tc/ctl/replay/frame.c \
 		selftests/common/*.c)
 	@mkdir -p $(@D)
 	$(CC) $(SANITIZE) $^ -o $@
 
-REPLAY_SOURCES := $(addprefix tc/dynprioctl/,replay/*.c printable.c sim.c)
+REPLAY_SOURCES := $(addprefix tc/ctl/,replay/*.c sim.c)
 $(BIN)/dynprioctl-sanitized: $(call sanitized,$(REPLAY_SOURCES)) \
 		$$(filter-out $(call objects,$(REPLAY_SOURCES)),$$(DYNPRIOCTL_OBJECTS)) \
 		$$(NETLINK_OBJECTS) $(LIBRARY)

@@ -7,7 +7,7 @@
 #include <linux/pkt_cls.h>
 #include <linux/tc_act/tc_gact.h>
 
-#include "common/group.h"
+#include "lib/options/group.h"
 #include "stress.h"
 
 #define PEER_RATE	250000		/* bytes per second */

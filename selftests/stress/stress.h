@@ -12,9 +12,9 @@
 #include <linux/pkt_sched.h>
 #include <linux/rtnetlink.h>
 
-#include "common/attrs.h"
-#include "common/request.h"
 #include "../common/seeded.h"
+#include "lib/options/attrs.h"
+#include "lib/options/request.h"
 
 #define DEVICE			"dp0"
 #define HANDLE(major, minor)	((u32)(major) << 16 | (minor))

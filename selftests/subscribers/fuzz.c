@@ -9,7 +9,7 @@
 #include <stdio.h>
 
 #include "../common/seeded.h"
-#include "dynprio-setup/subscribers/roster.h"
+#include "setup/groups/roster.h"
 
 #define ROOM	65536
 

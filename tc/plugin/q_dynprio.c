@@ -2,11 +2,11 @@
 /* The entry points that tc calls. */
 #include <linux/pkt_sched.h>
 
-#include "common/encode.h"
-#include "common/format.h"
-#include "common/text.h"
-#include "common/usage.h"
-#include "common/words.h"
+#include "lib/options/encode.h"
+#include "lib/options/format.h"
+#include "lib/options/text.h"
+#include "lib/options/usage.h"
+#include "lib/options/words.h"
 #include "show.h"
 #include "tc.h"
 

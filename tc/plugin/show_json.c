@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A key always has the same type, and a number is in the unit that its key names. */
-#include "common/prefix.h"
-#include "common/printable.h"
-#include "common/words.h"
-#include "json/json.h"
+#include "lib/json/json.h"
+#include "lib/options/words.h"
+#include "lib/prefix.h"
+#include "lib/printable.h"
 #include "show.h"
 
 static void put_number(const char *key, s64 value, enum dynprio_unit unit)

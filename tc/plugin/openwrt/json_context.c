@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "json/writer.h"
+#include "lib/json/writer.h"
 #include "plugin/tc.h"
 
 /* tc takes any prefix of -json, with one dash or two. */

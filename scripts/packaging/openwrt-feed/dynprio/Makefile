@@ -78,7 +78,7 @@ define Build/Compile
 		CFLAGS="$(TARGET_CFLAGS)" CPPFLAGS="$(TARGET_CPPFLAGS)" LDFLAGS="$(TARGET_LDFLAGS)" \
 		SUBSCRIBERS=no .build/openwrt/q_dynprio.so \
 		$(if $(CONFIG_PACKAGE_dynprio-setup),.build/bin/dynprio-setup) \
-		$(if $(CONFIG_PACKAGE_dynprioctl),tc/dynprioctl/dynprioctl)
+		$(if $(CONFIG_PACKAGE_dynprioctl),.build/bin/dynprioctl)
 endef
 
 define Package/tc-mod-dynprio/install
@@ -99,7 +99,7 @@ endef
 
 define Package/dynprioctl/install
 	$(INSTALL_DIR) $(1)/usr/bin
-	$(INSTALL_BIN) $(PKG_BUILD_DIR)/tc/dynprioctl/dynprioctl $(1)/usr/bin/
+	$(INSTALL_BIN) $(PKG_BUILD_DIR)/.build/bin/dynprioctl $(1)/usr/bin/
 endef
 
 $(eval $(call KernelPackage,sched-dynprio))
