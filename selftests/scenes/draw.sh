@@ -65,7 +65,8 @@ draw_household() {
 
 	digest=$(sha512sum <<<"$1")
 	draw_line
-	echo "network=(nat datagrams) during=(4 16)"
+	# `workload` reads seldom, so a receive window would hold a download back until FROM_S.
+	echo "network=(nat datagrams large-windows) during=(4 16)"
 	draw hosts 1 3
 	draw heavy 0 2
 	draw light 2 3
