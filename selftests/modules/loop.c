@@ -19,6 +19,7 @@
 
 #include "../../sch_dynprio/compat.h"
 
+#define HOSTS		8
 #define PATTERN		4096
 #define WARM_UP		(5 * PATTERN)
 #define PACKETS		(10 * PATTERN)
@@ -72,6 +73,9 @@ static noinline void reshape(struct sk_buff *skb, u32 i)
 
 	skb->hash = shape->hash ^ skb->mark;
 	skb->len = shape->len;
+	/* dynprio hashes the headers itself. */
+	ip_hdr(skb)->saddr = htonl(shape->hash % HOSTS);
+	put_unaligned(skb->hash, (u32 *)(ip_hdr(skb) + 1));
 	dynprio_init_segment_cb(skb, skb->len);
 }
 
