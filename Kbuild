@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 dynprio-core := $(addprefix sch_dynprio/core/, \
-	acks.o admit.o ages.o aqm.o bands.o class_queue.o codel.o config.o delay.o \
-	dequeue.o enqueue.o evict.o fixed.o group.o group_queue.o grouped.o meter.o \
-	move.o options.o owner.o presets.o priority.o ratios.o sched.o shaper.o \
+	acks.o admit.o ages.o aqm.o class_queue.o codel.o config.o delay.o \
+	dequeue.o enqueue.o evict.o fixed.o flow_type.o group.o group_queue.o grouped.o meter.o \
+	move.o options.o owner.o patience.o presets.o priority.o ratios.o sched.o shaper.o \
 	shared_clock.o table.o targets.o totals.o tree.o usage.o)
 
 ifdef CONFIG_NET_SCHED

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "acks.h"
-#include "bands.h"
+#include "table.h"
 
 #define MIN_HEADER	20
 
@@ -163,7 +163,6 @@ void dynprio_acks_filter(struct dynprio_table *table, struct dynprio_flow *flow,
 		if (still_queued(flow, victim)) {
 			victim->node->redundant = true;
 			flow->thinned = true;
-			dynprio_flow_signalled(flow);
 		}
 		superseded = conn->last;
 	}

@@ -161,15 +161,6 @@ u32 dynprio_waiting_class(const struct dynprio_sched *sched, u32 hash, u32 class
 	return class;
 }
 
-/* Not inlined, as a hardened kernel would clear these buffers for every new flow. */
-static noinline bool is_tcp(const struct dynprio_packet_ops *ops, struct dynprio_node *node)
-{
-	u8 buf[DYNPRIO_MAX_TCP_HEADER] __aligned(4);
-	struct dynprio_tcp tcp;
-
-	return ops->find_tcp(node, &tcp, buf);
-}
-
 /*
  * Returns the flow to which @node must be pushed next, or NULL if there is no memory for a new
  * one and no idle one to replace. @flow is what dynprio_find_flow() found, if anything.
@@ -202,13 +193,10 @@ struct dynprio_flow *dynprio_admit_flow(struct dynprio_sched *sched,
 		tag = shared_tag(&sched->cfg, &new);
 		flow = dynprio_flow_of(dynprio_lookup(table, tag, class));
 	}
-	if (flow) {
+	if (flow)
 		reassign(sched, &new, flow);
-		/* This waits for its second packet, as most flows of a flood have only one. */
-		flow->tcp = flow->tcp || is_tcp(ops, node);
-	} else {
+	else
 		flow = add_flow(sched, &new, tag);
-	}
 	if (flow)
 		flow->named = name.plan && name.plan->minor == id.group &&
 			      flow->host->queue == new.queue;

@@ -13,6 +13,18 @@ static bool step_due(const struct dynprio_class_queue *queue, const struct dynpr
 	       flow->entry.backlog > queue->spared_backlog;
 }
 
+/*
+ * A slow start whose bursts last this long has nearly filled its round trip. CoDel would let it
+ * double a few more times, and the excess would stand in the provider's queue.
+ */
+static bool slow_start_due(const struct dynprio_sched *sched,
+			   const struct dynprio_class_queue *queue,
+			   const struct dynprio_flow *flow, u64 now)
+{
+	return dynprio_has_stream(&sched->ingress, now) && dynprio_in_slow_start(flow, now) &&
+	       dynprio_ticks(now) - flow->since >= queue->interval_ticks / 2;
+}
+
 /* Under `ingress`, a long wait with few packets means many flows, not a deaf one. */
 static bool ignores_signals(const struct dynprio_sched *sched,
 			    const struct dynprio_class_queue *queue,
@@ -25,21 +37,14 @@ static bool ignores_signals(const struct dynprio_sched *sched,
 /*
  * Under `auto`, a flow may keep two packets queued, or it would run dry between its turns and
  * lose its share to classic TCP. And a burst that is over within two thresholds is spared, or
- * a slow start would end after its first rounds. Nor is a flow marked for a queue that younger
- * ones give it, from which it would recover by only a packet in each round trip.
+ * a slow start would end after its first rounds.
  */
-static bool gives_way(const struct dynprio_flow *flow)
-{
-	return flow->held_back ||
-	       (flow->entry.band == DYNPRIO_OLD && flow->host->waiting[DYNPRIO_YOUNG]);
-}
-
 static bool l4s_due(const struct dynprio_sched *sched, const struct dynprio_flow *flow, u64 wait_ns)
 {
 	if (wait_ns <= sched->ce_threshold_ns)
 		return false;
 	return sched->cfg.ce_threshold_us ||
-	       (flow->entry.backlog >= 2 * sched->mtu && !gives_way(flow) &&
+	       (flow->entry.backlog >= 2 * sched->mtu &&
 		dynprio_flow_keeps_queue(flow, 2 * dynprio_ticks(sched->ce_threshold_ns)));
 }
 
@@ -55,7 +60,7 @@ enum dynprio_verdict dynprio_aqm_judge(struct dynprio_sched *sched,
 				       struct dynprio_flow *flow, const struct dynprio_node *node,
 				       u64 now)
 {
-	u64 wait_ns = now - node->arrival_ns;
+	u64 wait_ns = dynprio_aqm_wait(queue, node, now);
 	bool above = dynprio_aqm_above(sched, queue, flow, wait_ns);
 	enum dynprio_verdict verdict = mark_or_drop(sched, node);
 	u32 ticks = dynprio_ticks(now);
@@ -67,8 +72,9 @@ enum dynprio_verdict dynprio_aqm_judge(struct dynprio_sched *sched,
 		dynprio_codel_signal(flow, queue->interval_ticks, ticks);
 	else if (above && step_due(queue, flow, wait_ns, ticks - flow->signals.last_step))
 		flow->signals.last_step = ticks;
-	else if (!dynprio_is_l4s(sched, node) || !l4s_due(sched, flow, wait_ns))
+	else if (!(above && slow_start_due(sched, queue, flow, now)) &&
+		 !(dynprio_is_l4s(sched, node) && l4s_due(sched, flow, wait_ns)))
 		return DYNPRIO_SEND;
-	dynprio_flow_signalled(flow);
+	dynprio_flow_signalled(flow, ticks);
 	return verdict;
 }

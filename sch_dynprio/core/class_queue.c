@@ -2,15 +2,8 @@
 #include "class_queue.h"
 #include "usage.h"
 
-/*
- * The prices, as shifts. A stream of 40% of the link is served at once beside six new
- * connections, a small transfer hardly waits for a page, and a page leaves 16 downloads a
- * twentieth of the link. With less, their gaps would pass TCP's least timeout at 20 Mbit/s.
- */
-#define SHORT_SHIFT	4
-#define YOUNG_SHIFT	7
-#define OLD_SHIFT	15
-#define BUSY_SHIFT	5
+/* A stream of 40% of the link is then served at once beside six new connections. */
+#define STEADY_SHIFT	4
 
 /*
  * A turn lasts 100 us of the link, or one packet. So its cost is shared by several packets
@@ -19,25 +12,51 @@
 #define TURNS_PER_SEC	10000
 #define MAX_QUANTUM	65536
 
-/*
- * Young flows may run ahead of their hosts' equal shares by 20 ms of the link in all, and
- * steady ones by three times that, which covers any video frame.
- */
-#define ASSURED_PER_SEC	50
+/* A host may owe this much of the link's time, which gains it under 5% in 30 s. */
+#define MAX_DEBT_MS	1250
+#define MAX_DEBT	(DYNPRIO_MAX_ACCOUNT / 2)
+
+/* WireGuard's receiver discards a packet that 8,128 others have passed. */
+#define MAX_PATIENCE_PACKETS	4000
 
 void dynprio_class_queue_configure(struct dynprio_class_queue *queue,
 				   const struct dynprio_config *cfg, u64 rate, u32 mtu)
 {
-	bool priced = cfg->short_flows;
+	u64 patience_us = div64_u64((u64)MAX_PATIENCE_PACKETS * mtu * USEC_PER_SEC, rate);
 
+	if (cfg->patience_us)
+		patience_us = min_t(u64, patience_us, cfg->patience_us);
+	queue->patience_ms = min_t(u64, patience_us * NSEC_PER_USEC >>
+					(DYNPRIO_TICK_SHIFT + DYNPRIO_MS_SHIFT), DYNPRIO_ENDLESS_MS);
 	queue->quantum = min_t(u64, div_u64(rate, TURNS_PER_SEC), MAX_QUANTUM);
-	queue->assured_bytes = div_u64(rate, ASSURED_PER_SEC);
+	queue->max_debt = min_t(u64, div_u64(rate * MAX_DEBT_MS, 1000), MAX_DEBT);
+	queue->hurry = dynprio_plain_work(2 * max_t(u32, queue->quantum, mtu));
 	queue->mtu = mtu;
-	queue->price_shift[DYNPRIO_YOUNG] = priced ? YOUNG_SHIFT : 0;
-	queue->price_shift[DYNPRIO_OLD] = priced ? OLD_SHIFT : 0;
-	queue->short_shift = priced ? SHORT_SHIFT : 0;
-	queue->busy_shift = priced ? BUSY_SHIFT : 0;
-	dynprio_ageing_configure(&queue->ageing, cfg, rate, mtu);
+	queue->short_flows = cfg->short_flows;
+}
+
+static __always_inline u32 tier_of(const struct dynprio_flow *flow)
+{
+	return flow->entry.type / DYNPRIO_DOWNLOAD;
+}
+
+static __always_inline u32 host_tier(const struct dynprio_host *host)
+{
+	return host->entry.standing & DYNPRIO_BEHIND;
+}
+
+static __always_inline void add_turn(struct dynprio_rivals *rivals, u32 tier,
+				     const struct dynprio_entry *entry,
+				     struct dynprio_heap_node *turn, u64 key)
+{
+	turn->key = key;
+	dynprio_heap_add(&rivals->first[tier], turn, dynprio_coins(entry->tag, key));
+}
+
+static __always_inline void del_turn(const struct dynprio_entry *entry,
+				     struct dynprio_heap_node *turn)
+{
+	dynprio_heap_del(turn, dynprio_coins(entry->tag, turn->key));
 }
 
 /*
@@ -51,192 +70,320 @@ static u64 head_start(const struct dynprio_class_queue *queue, bool is_short)
 	       queue->wakes % BIT(DYNPRIO_WORK_SHIFT);
 }
 
-static u32 host_shift(const struct dynprio_class_queue *queue, const struct dynprio_host *host)
+/* How far a host of this @standing goes before its turn. */
+static __always_inline u64 hurry_of(const struct dynprio_class_queue *queue, u32 standing)
 {
-	return dynprio_host_is_busy(&queue->ageing, host, queue->equal_work) ?
-	       queue->busy_shift : 0;
+	return standing == DYNPRIO_HOST_HURRIED ? queue->hurry : 0;
 }
 
-static bool has_young_flows(const struct dynprio_host *host)
+/* A host's key, as if it were not hurried. */
+static __always_inline u64 start_of(const struct dynprio_class_queue *queue,
+				    const struct dynprio_host *host)
 {
-	return host->waiting[DYNPRIO_STEADY] | host->waiting[DYNPRIO_YOUNG];
+	return host->turn.key + hurry_of(queue, host->entry.standing);
 }
 
-static u64 assured_lead(const struct dynprio_class_queue *queue)
+/* After a turn, it stays hurried if its next flow has missed turns, as one has that has woken. */
+static __always_inline u32 due_standing(const struct dynprio_host *host)
 {
-	return dynprio_work(queue->assured_bytes, queue->host_weight) +
-	       dynprio_plain_work(queue->mtu);
+	if (!host->flows.first[DYNPRIO_AHEAD])
+		return DYNPRIO_HOST_BEHIND;
+	return dynprio_lead(&host->flows, DYNPRIO_AHEAD) < 0 ? DYNPRIO_HOST_HURRIED :
+							       DYNPRIO_HOST_AHEAD;
 }
 
-/*
- * Whether its young flows are no further ahead of its equal share than they may be. Steady
- * ones may be further, so that a host's own transfers do not use up what its call needs.
- */
-static bool is_assured(const struct dynprio_class_queue *queue, const struct dynprio_host *host)
+/* Returns the key for @start, which is in the tier that it has been in. */
+static __always_inline u64 set_standing(struct dynprio_class_queue *queue, struct dynprio_host *host,
+					u32 standing, u64 start)
 {
-	u64 lead = assured_lead(queue) * (host->waiting[DYNPRIO_STEADY] ? 3 : 1);
+	u32 from = host_tier(host);
 
-	return dynprio_before(host->assured, queue->assured_work + lead);
+	queue->hurried += standing / DYNPRIO_HOST_HURRIED -
+			  host->entry.standing / DYNPRIO_HOST_HURRIED;
+	host->entry.standing = standing;
+	return dynprio_translate(&queue->hosts, start, from, host_tier(host)) -
+	       hurry_of(queue, standing);
 }
 
-/* For a young flow that wakes with @len bytes. The host that is least ahead goes first. */
-static __always_inline u64 young_start(const struct dynprio_class_queue *queue,
-				       const struct dynprio_host *host, u32 len, u64 lead)
+/* For a host that is waiting. */
+static noinline void change_standing(struct dynprio_class_queue *queue, struct dynprio_host *host,
+				     u32 standing, u64 start)
 {
-	u64 present = queue->hosts.virtual_time;
-	u64 ahead = dynprio_later(host->assured, queue->assured_work) - queue->assured_work;
+	u64 key = set_standing(queue, host, standing, start);
 
-	if (is_assured(queue, host))
-		return dynprio_earlier(dynprio_earliest_start(&queue->hosts, queue->mtu) -
-				       lead + ahead,
-				       present - 1 - lead % BIT(DYNPRIO_WORK_SHIFT));
-	return present + (2 * dynprio_work(len, host->entry.weight) << host_shift(queue, host));
+	del_turn(&host->entry, &host->turn);
+	add_turn(&queue->hosts, host_tier(host), &host->entry, &host->turn, key);
 }
 
-/* The time for which the class had no packet counts as a share that was there for anyone. */
-static void end_idle(struct dynprio_class_queue *queue, u32 now)
-{
-	u32 ticks = min_t(u32, now - queue->idle_since, DYNPRIO_IDLE_TICKS);
-	u64 share = (u64)ticks * queue->ageing.byte_rate >> (16 - DYNPRIO_WORK_SHIFT);
-
-	queue->equal_work += share;
-	queue->assured_work += share / 2;
-}
-
-/* One of the host's flows has packets now, which are counted in both backlogs already. */
 static __always_inline void wake_host(struct dynprio_class_queue *queue, struct dynprio_host *host,
-				      const struct dynprio_flow *flow, u64 lead, u32 now)
+				      u32 standing, u64 lead)
 {
-	struct dynprio_rivals *hosts = &queue->hosts;
-	bool was_idle = dynprio_sum_bands(host->waiting) == 1;
-	u64 key = host->turn.key;
+	u64 earliest = dynprio_earliest_start(&queue->hosts, host_tier(host), queue->mtu) - lead;
+	u64 key = set_standing(queue, host, standing, dynprio_later(host->turn.key, earliest));
 
-	if (was_idle) {
-		if (!hosts->first)
-			end_idle(queue, now);
-		queue->host_weight += host->entry.weight;
-		host->start = dynprio_later(host->start, dynprio_earliest_start(hosts, queue->mtu));
-		key = host->start - lead;
-	}
-	if (flow->entry.band != DYNPRIO_OLD && host->entry.has_sent)
-		key = dynprio_earlier(key, young_start(queue, host, flow->queue.head->len, lead));
+	queue->host_weight += host->entry.weight;
+	add_turn(&queue->hosts, host_tier(host), &host->entry, &host->turn, key);
+}
 
-	if (was_idle) {
-		host->turn.key = key;
-		dynprio_heap_add(&hosts->first, &host->turn, dynprio_coins(host->entry.tag, key));
-	} else if (key != host->turn.key) {
-		dynprio_heap_hasten(&hosts->first, &host->turn, key,
-				    dynprio_coins(host->entry.tag, key));
-	}
+static __always_inline void retire_host(struct dynprio_class_queue *queue,
+					struct dynprio_host *host, u64 start)
+{
+	del_turn(&host->entry, &host->turn);
+	host->turn.key = start;
+	queue->hurried -= host->entry.standing / DYNPRIO_HOST_HURRIED;
+	host->entry.standing = host_tier(host);
+	queue->host_weight -= host->entry.weight;
+	if (queue->fattest_host == &host->entry)
+		queue->fattest_host = NULL;
+}
+
+/* After it has lost a flow or had a turn, which has moved its start on by @work. */
+static __always_inline void settle_host(struct dynprio_class_queue *queue,
+					struct dynprio_host *host, u64 work)
+{
+	u64 key = host->turn.key + work;
+	u32 standing = due_standing(host);
+
+	if (!host->flows.count)
+		retire_host(queue, host, start_of(queue, host) + work);
+	else if (standing != host->entry.standing)
+		change_standing(queue, host, standing, start_of(queue, host) + work);
+	else
+		dynprio_heap_delay(&host->turn, key, dynprio_coins(host->entry.tag, key));
 }
 
 static __always_inline void count_flow(struct dynprio_class_queue *queue,
-				       const struct dynprio_flow *flow, u32 band, int change)
+				       const struct dynprio_flow *flow, int change)
 {
-	queue->flows[band] += change;
-	flow->host->waiting[band] += change;
+	queue->flows[flow->entry.type] += change;
+	flow->host->flows.count += change;
+	queue->table->end_count[flow->end_count[0]] += change;
+	queue->table->end_count[flow->end_count[1]] += change;
 }
 
-static __always_inline void count_ends(struct dynprio_table *table, const struct dynprio_flow *flow,
-				       int change)
-{
-	table->end_count[flow->end_count[0]] += change;
-	table->end_count[flow->end_count[1]] += change;
-}
-
+/* The flow has packets, which are counted in both backlogs already. */
 static __always_inline void enlist(struct dynprio_class_queue *queue, struct dynprio_flow *flow,
-				   u64 lead, u32 now)
+				   u64 key, u64 lead)
 {
+	u32 standing = tier_of(flow) == DYNPRIO_AHEAD ? DYNPRIO_HOST_HURRIED : DYNPRIO_HOST_BEHIND;
 	struct dynprio_host *host = flow->host;
 
-	dynprio_heap_add(&host->flows.first, &flow->turn,
-			 dynprio_coins(flow->entry.tag, flow->turn.key));
-	count_flow(queue, flow, flow->entry.band, 1);
-	count_ends(queue->table, flow, 1);
-	wake_host(queue, host, flow, lead, now);
+	add_turn(&host->flows, tier_of(flow), &flow->entry, &flow->turn, key);
+	count_flow(queue, flow, 1);
+	if (host->flows.count == 1)
+		wake_host(queue, host, standing, lead);
+	else if (standing == DYNPRIO_HOST_HURRIED && host->entry.standing != standing)
+		change_standing(queue, host, standing, host->turn.key);
 }
 
-static __always_inline void leave(const struct dynprio_entry *entry, struct dynprio_heap_node *turn,
-				  struct dynprio_entry **fattest)
+/* settle_host() must follow. */
+static __always_inline void delist(struct dynprio_class_queue *queue, struct dynprio_flow *flow)
 {
-	dynprio_heap_del(turn, dynprio_coins(entry->tag, turn->key));
-	if (*fattest == entry)
-		*fattest = NULL;
+	del_turn(&flow->entry, &flow->turn);
+	count_flow(queue, flow, -1);
+	if (queue->fattest_flow == &flow->entry)
+		queue->fattest_flow = NULL;
 }
 
-static __always_inline void delist(struct dynprio_class_queue *queue, struct dynprio_flow *flow,
-				   u32 now)
-{
-	struct dynprio_host *host = flow->host;
-
-	leave(&flow->entry, &flow->turn, &queue->fattest_flow);
-	count_flow(queue, flow, flow->entry.band, -1);
-	count_ends(queue->table, flow, -1);
-	if (host->flows.first)
-		return;
-	leave(&host->entry, &host->turn, &queue->fattest_host);
-	queue->host_weight -= host->entry.weight;
-	queue->idle_since = now;
-}
-
-/* For a new host, whose first packet has @len bytes. */
+/* For a new host, whose first packet has @len bytes. Hurry takes it no further than the gate. */
 void dynprio_host_init(struct dynprio_class_queue *queue, struct dynprio_host *host, u32 len)
 {
 	host->queue = queue;
-	host->start = dynprio_newcomer_start(&queue->hosts, len, queue->mtu);
-	host->used = queue->equal_work >> DYNPRIO_WORK_SHIFT;
-	host->assured = queue->assured_work;
+	host->turn.key = dynprio_newcomer_start(&queue->hosts, len, queue->mtu) +
+			 queue->hurry - head_start(queue, false);
+	host->account = queue->hosts.present[DYNPRIO_BEHIND] >> DYNPRIO_WORK_SHIFT;
 }
 
 void dynprio_host_set_weight(struct dynprio_class_queue *queue, struct dynprio_host *host,
 			     u16 weight)
 {
-	if (host->flows.first)
+	if (host->flows.count)
 		queue->host_weight += weight - host->entry.weight;
 	host->entry.weight = weight;
 }
 
-/* Leaves a new flow of @host idle, for @node to be pushed. Lengths below @threshold are short. */
+/*
+ * Leaves a new flow of @host idle, for @node to be pushed. Lengths below @threshold are short.
+ * Its first packet is let in at a steady flow's price.
+ */
 void dynprio_flow_init(struct dynprio_class_queue *queue, struct dynprio_flow *flow,
 		       struct dynprio_host *host, const struct dynprio_node *node, u32 threshold)
 {
+	u32 len = queue->short_flows ? node->len >> STEADY_SHIFT : node->len;
+
 	flow->host = host;
-	flow->turn.key = dynprio_newcomer_start(&host->flows, node->len, queue->mtu) -
+	flow->entry.type = DYNPRIO_YOUNG;
+	flow->turn.key = dynprio_newcomer_start(&host->flows, len, queue->mtu) -
 			 head_start(queue, node->len < threshold);
-	dynprio_flow_begin(&queue->ageing, flow, dynprio_ticks(node->arrival_ns));
+	dynprio_flow_begin(flow, dynprio_ticks(node->arrival_ns));
 	dynprio_idle_add(queue->table, flow);
+}
+
+/* For a flow that is in no heap. */
+static __always_inline void retype(struct dynprio_flow *flow, u32 type)
+{
+	u32 from = tier_of(flow);
+
+	flow->entry.type = type;
+	flow->turn.key = dynprio_translate(&flow->host->flows, flow->turn.key, from, tier_of(flow));
+}
+
+static noinline void end_silence(struct dynprio_flow *flow, u32 now)
+{
+	dynprio_flow_begin(flow, now);
+	retype(flow, DYNPRIO_YOUNG);
 }
 
 /* A packet has just arrived in the flow's empty queue. */
 void dynprio_flow_wake(struct dynprio_class_queue *queue, struct dynprio_flow *flow, bool is_short)
 {
-	const struct dynprio_rivals *flows = &flow->host->flows;
 	u32 now = dynprio_ticks(flow->queue.head->arrival_ns);
-	u64 key = flow->turn.key, lead = head_start(queue, is_short);
+	u64 lead = head_start(queue, is_short), earliest;
 
 	dynprio_idle_del(queue->table, flow);
-	if (likely(now - flow->since < DYNPRIO_SILENCE_TICKS)) {
-		dynprio_flow_resume(flow, now);
-	} else {
-		dynprio_flow_rest(&queue->ageing, flow, now);
-		/* What is left of a turn at an old flow's price must not delay it now. */
-		if (flow->entry.band != DYNPRIO_OLD)
-			key = dynprio_earlier(key, flows->virtual_time +
-						   (dynprio_plain_work(queue->mtu) << SHORT_SHIFT));
-	}
-	flow->turn.key = dynprio_later(key, dynprio_earliest_start(flows, queue->mtu) - lead);
-	enlist(queue, flow, lead, now);
+	if (unlikely(now - flow->since >= DYNPRIO_SILENCE_TICKS))
+		end_silence(flow, now);
+	flow->since = now;
+	earliest = dynprio_earliest_start(&flow->host->flows, tier_of(flow), queue->mtu) - lead;
+	enlist(queue, flow, dynprio_later(flow->turn.key, earliest), lead);
 	queue->wakes++;
-	if (flow->entry.band != DYNPRIO_OLD)
-		queue->woken = flow;
 }
 
+/* The flow has lost its last packet. The caller adds it to the idle list. */
 static __always_inline void retire(struct dynprio_class_queue *queue, struct dynprio_flow *flow,
 				   u32 now)
 {
-	delist(queue, flow, now);
-	dynprio_flow_pause(&queue->ageing, flow, now);
+	delist(queue, flow);
+	flow->since = now;
 	flow->thinned = false;
+}
+
+/* A queue that comes from giving way drains by itself. After a signal for it, the link would idle. */
+static __always_inline u32 excused_ns(const struct dynprio_class_queue *queue,
+				      const struct dynprio_flow *flow)
+{
+	u32 ms = dynprio_excused_ms(&flow->host->patience) + dynprio_excused_ms(&queue->patience);
+
+	return min_t(u32, ms, 2 * queue->patience_ms) << (DYNPRIO_MS_SHIFT + DYNPRIO_TICK_SHIFT);
+}
+
+/* The queue must have a packet, and no turn may be under way. */
+struct dynprio_flow *dynprio_begin_turn(struct dynprio_class_queue *queue, u64 now)
+{
+	struct dynprio_flow *flow = dynprio_pick_flow(queue);
+
+	queue->excused_ns = tier_of(flow) == DYNPRIO_BEHIND ? excused_ns(queue, flow) : 0;
+	queue->serving = flow;
+	return flow;
+}
+
+/* The flow is waiting, and @key is in the tier that it has been in. */
+static noinline void change_type(struct dynprio_class_queue *queue, struct dynprio_flow *flow,
+				 u32 type, u64 key)
+{
+	del_turn(&flow->entry, &flow->turn);
+	queue->flows[flow->entry.type]--;
+	queue->flows[type]++;
+	flow->turn.key = key;
+	retype(flow, type);
+	add_turn(&flow->host->flows, tier_of(flow), &flow->entry, &flow->turn, flow->turn.key);
+}
+
+/* For a turn of @bytes, after which it is of @type. */
+static __always_inline void charge_flow(struct dynprio_class_queue *queue,
+					struct dynprio_flow *flow, u32 type, u32 bytes, u32 now)
+{
+	u64 work = dynprio_plain_work(bytes), key;
+	struct dynprio_host *host = flow->host;
+
+	/*
+	 * ACKs that come faster than they leave would take a flow's full share of the link,
+	 * with or without the filter. Two for each of the others' packets tell the sender as much.
+	 */
+	if (unlikely(flow->thinned))
+		work = dynprio_plain_work(max_t(u32, bytes, queue->mtu / 2));
+	else if (dynprio_flow_seems_steady(flow) && queue->short_flows)
+		work >>= STEADY_SHIFT;
+	key = flow->turn.key + work;
+
+	if (!flow->queue.head) {
+		retire(queue, flow, now);
+		dynprio_idle_add(queue->table, flow);
+		/* With nobody waiting, nobody is behind. */
+		dynprio_rivals_advance(&host->flows, tier_of(flow),
+				       host->flows.count ? flow->turn.key : key);
+		flow->turn.key = key;
+		if (unlikely(type != flow->entry.type))
+			retype(flow, type);
+		return;
+	}
+	dynprio_rivals_advance(&host->flows, tier_of(flow), flow->turn.key);
+	if (unlikely(type != flow->entry.type))
+		change_type(queue, flow, type, key);
+	else
+		dynprio_heap_delay(&flow->turn, key, dynprio_coins(flow->entry.tag, key));
+}
+
+/* A turn of the host's own downloads repays its debt, by counting twice. */
+static __always_inline void end_host_turn(struct dynprio_class_queue *queue,
+					  struct dynprio_host *host, struct dynprio_turn turn,
+					  bool repays)
+{
+	u64 work = dynprio_work(queue->turn_bytes, host->entry.weight), behind, debt;
+	struct dynprio_rivals *hosts = &queue->hosts;
+	u32 tier = host_tier(host);
+
+	turn.bytes = queue->turn_bytes;
+	queue->serving_host = NULL;
+	queue->turn_bytes = 0;
+	queue->earlier_bytes = 0;
+
+	dynprio_rivals_advance(hosts, tier, host->turn.key);
+	behind = dynprio_translate(hosts, start_of(queue, host), tier, DYNPRIO_BEHIND);
+	debt = dynprio_plain_work(min_t(u32, dynprio_debt(host, behind), queue->max_debt));
+	host->account = (behind + debt + work) >> DYNPRIO_WORK_SHIFT;
+	settle_host(queue, host, work + (repays ? min_t(u64, debt, work) : 0));
+	dynprio_patience_note(&queue->patience, hosts, tier, turn);
+}
+
+/* Ends the flow's turn. Its host's goes on with another flow, if it has room for a packet. */
+void dynprio_end_turn(struct dynprio_class_queue *queue, u64 now)
+{
+	struct dynprio_turn turn = {
+		.bytes = queue->turn_bytes - queue->earlier_bytes,
+		.now = dynprio_ticks(now),
+		.patience_ms = queue->patience_ms,
+	};
+	struct dynprio_flow *flow = queue->serving;
+	struct dynprio_host *host = flow->host;
+	u32 tier = tier_of(flow), type = DYNPRIO_YOUNG;
+
+	if (likely(queue->short_flows))
+		type = dynprio_flow_judge(flow, queue->short_flows, turn.bytes, turn.now);
+	queue->serving = NULL;
+	if (unlikely(queue->watch))
+		dynprio_usage_add(queue->watch, host, turn.bytes, now);
+	turn.young = type == DYNPRIO_YOUNG;
+	charge_flow(queue, flow, type, turn.bytes, turn.now);
+	dynprio_patience_note(&host->patience, &host->flows, tier, turn);
+
+	if (queue->turn_bytes + queue->mtu <= queue->quantum && host->flows.first[host_tier(host)]) {
+		queue->serving_host = host;
+		queue->earlier_bytes = queue->turn_bytes;
+	} else {
+		end_host_turn(queue, host, turn, tier == DYNPRIO_BEHIND);
+	}
+}
+
+/* @host has lost a flow out of turn. If that was its last, what is under way of its turn is free. */
+static noinline void lose_flow(struct dynprio_class_queue *queue, struct dynprio_host *host)
+{
+	if (host == queue->serving_host && !host->flows.count) {
+		queue->serving_host = NULL;
+		queue->turn_bytes = 0;
+		queue->earlier_bytes = 0;
+	}
+	settle_host(queue, host, 0);
 }
 
 /*
@@ -246,13 +393,12 @@ static __always_inline void retire(struct dynprio_class_queue *queue, struct dyn
 void dynprio_flow_emptied(struct dynprio_class_queue *queue, struct dynprio_flow *flow, u64 now,
 			  bool evicted)
 {
-	if (queue->woken == flow)
-		queue->woken = NULL;
 	if (flow == queue->serving) {
 		dynprio_end_turn(queue, now);
 		dynprio_idle_del(queue->table, flow);
 	} else {
 		retire(queue, flow, dynprio_ticks(now));
+		lose_flow(queue, flow->host);
 	}
 	if (evicted)
 		dynprio_idle_add_oldest(queue->table, flow);
@@ -268,139 +414,16 @@ void dynprio_flow_rehome(struct dynprio_flow *flow, struct dynprio_host *host,
 
 	if (flow == old->queue->serving)
 		dynprio_end_turn(old->queue, now);
-	if (flow == old->queue->woken)
-		old->queue->woken = NULL;
-	if (flow->queue.head)
-		delist(old->queue, flow, dynprio_ticks(now));
+	if (flow->queue.head) {
+		delist(old->queue, flow);
+		lose_flow(old->queue, old);
+	}
 	old->entry.backlog -= flow->entry.backlog;
 	host->entry.backlog += flow->entry.backlog;
-	flow->turn.key += host->flows.virtual_time - old->flows.virtual_time;
-	flow->history.equal_bytes += host->flows.equal_bytes - old->flows.equal_bytes;
+	flow->turn.key += host->flows.present[tier_of(flow)] - old->flows.present[tier_of(flow)];
 	flow->host = host;
 	flow->end_count[0] = end_count[0];
 	flow->end_count[1] = end_count[1];
 	if (flow->queue.head)
-		enlist(host->queue, flow, 0, dynprio_ticks(now));
-}
-
-static noinline void end_period(struct dynprio_class_queue *queue, struct dynprio_flow *flow,
-				u32 now)
-{
-	count_flow(queue, flow, flow->entry.band, -1);
-	dynprio_flow_judge(&queue->ageing, flow, now);
-	count_flow(queue, flow, flow->entry.band, 1);
-}
-
-/* The queue must have a packet. */
-struct dynprio_flow *dynprio_begin_turn(struct dynprio_class_queue *queue, u64 now)
-{
-	struct dynprio_flow *flow = dynprio_next_flow(queue);
-
-	if (unlikely(dynprio_ticks(now) - flow->history.judged >= DYNPRIO_PERIOD_TICKS))
-		end_period(queue, flow, dynprio_ticks(now));
-	if (queue->woken == flow)
-		queue->woken = NULL;
-	queue->serving = flow;
-	return flow;
-}
-
-/* For a turn of @bytes, whose flow is still counted. Returns the host's work. */
-static __always_inline u64 charge_host(struct dynprio_class_queue *queue, struct dynprio_host *host,
-				       u32 bytes, u32 shift)
-{
-	u64 work = dynprio_work(bytes, host->entry.weight);
-	u64 share = dynprio_work(bytes, queue->host_weight);
-	bool alone = queue->host_weight == host->entry.weight;
-
-	dynprio_rivals_advance(&queue->hosts, host->turn.key);
-	queue->equal_work += share;
-	host->entry.has_sent = true;
-	dynprio_host_use(&queue->ageing, host, work, queue->equal_work);
-	/* A debt beyond this is forgiven, as young flows get no more than an equal share anyway. */
-	host->start = dynprio_earlier(host->start + (work << shift), host->turn.key +
-				      ((work + 3 * assured_lead(queue)) << shift));
-
-	/*
-	 * A host that is alone counts as one of two, so that neither gains from the other's pauses.
-	 * One that only passes through with a packet leaves the others nothing more.
-	 */
-	if (host->entry.backlog || alone)
-		queue->assured_work += share >> alone;
-	if (!has_young_flows(host))
-		return work;
-	host->assured = dynprio_later(host->assured + work, queue->assured_work);
-	if (alone)
-		host->assured = dynprio_earlier(host->assured,
-						queue->assured_work + 2 * assured_lead(queue));
-	return work;
-}
-
-/* After a turn of @work. Young flows that are not assured pay double, until the debt is gone. */
-static __always_inline u64 next_host_key(const struct dynprio_class_queue *queue,
-					 const struct dynprio_host *host, u64 work, u32 shift)
-{
-	u64 key = host->turn.key, next = host->start;
-
-	if (has_young_flows(host))
-		next = dynprio_earlier(next,
-				       key + (is_assured(queue, host) ? work : 2 * work << shift));
-	return dynprio_later(next, key);
-}
-
-/* The price of a turn of @bytes. It also counts how far old flows have been overtaken. */
-static __always_inline u32 flow_shift(const struct dynprio_class_queue *queue,
-				      const struct dynprio_flow *flow, u32 bytes)
-{
-	u32 patience = queue->ageing.patience_bytes, band = flow->entry.band;
-	struct dynprio_host *host = flow->host;
-
-	if (band == DYNPRIO_YOUNG && host->waiting[DYNPRIO_OLD]) {
-		host->overtaken = min_t(u32, host->overtaken + bytes, 2 * patience);
-		if (host->overtaken > patience)
-			band = DYNPRIO_OLD;
-	} else if (band != DYNPRIO_STEADY) {
-		host->overtaken -= min_t(u32, host->overtaken, bytes);
-	}
-	if (band == DYNPRIO_YOUNG && dynprio_flow_bytes(flow) <= queue->ageing.short_bytes)
-		return queue->short_shift;
-	return queue->price_shift[band];
-}
-
-void dynprio_end_turn(struct dynprio_class_queue *queue, u64 now)
-{
-	struct dynprio_flow *flow = queue->serving;
-	struct dynprio_host *host = flow->host;
-	u32 bytes = queue->turn_bytes;
-	u32 shift = host_shift(queue, host);
-	u64 work = charge_host(queue, host, bytes, shift), key;
-
-	queue->serving = NULL;
-	queue->turn_bytes = 0;
-	if (unlikely(queue->watch))
-		dynprio_usage_add(queue->watch, host, bytes, now);
-	/*
-	 * ACKs that come faster than they leave would take a flow's full share of the link,
-	 * with or without the filter. Two for each of the others' packets tell the sender as much.
-	 */
-	if (unlikely(flow->thinned))
-		bytes = max_t(u32, bytes, queue->mtu / 2);
-
-	dynprio_rivals_advance(&host->flows, flow->turn.key);
-	host->flows.equal_bytes += bytes / dynprio_sum_bands(host->waiting);
-	flow->history.bytes += bytes;
-	key = flow->turn.key + (dynprio_plain_work(bytes) << flow_shift(queue, flow, bytes));
-	if (flow->queue.head) {
-		dynprio_heap_delay(&flow->turn, key, dynprio_coins(flow->entry.tag, key));
-	} else {
-		retire(queue, flow, dynprio_ticks(now));
-		dynprio_idle_add(queue->table, flow);
-		flow->turn.key = key;
-	}
-	/* With nobody waiting, nobody is behind. */
-	if (!host->flows.first) {
-		host->flows.virtual_time = key;
-		return;
-	}
-	key = next_host_key(queue, host, work, shift);
-	dynprio_heap_delay(&host->turn, key, dynprio_coins(host->entry.tag, key));
+		enlist(host->queue, flow, flow->turn.key, 0);
 }

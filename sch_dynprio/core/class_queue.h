@@ -1,58 +1,54 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * A class's queue. Its hosts take turns, and so do each host's flows, both as rivals.h
- * says, with their work multiplied by a price. One that has had no packets starts at the
- * present, and so goes first. A mode without hosts has one host for all.
+ * A class's queue. Its hosts take turns, and so do each host's flows, both by the fair queueing
+ * of rivals.h. A mode without hosts has one host for all. One that has had no packets starts at
+ * the present, and so goes first. flow_type.h tells the flows apart, and then:
  *
- * The prices are what lets short work go first. bands.h says who pays which:
- *
- *	a steady flow			1	a quiet host	1
- *	a young flow, while short	16	a busy host	32
- *	a young flow			128
- *	an old flow			32768
- *
- * What waits gains priority: once a host's young flows have sent a youth's worth of the link
- * more than its old ones, they pay the same, until the old ones have caught up a little.
- *
- * A busy host also pays only 1 while it has steady or young flows waiting, as long as those
- * have had no more than the host's equal share. So its call does not wait for another host's
- * page. Its old flows pay the difference later, so no host gains by looking young.
+ * - Downloads give way to all other flows, of any host, for the time that patience.h allows.
+ * - What a host sends ahead of others' downloads is a debt. Its own downloads repay that by
+ *   taking half of their turns, and it may owe no more than a large page.
+ * - Within its host, a steady flow gets 16 turns for each of another flow's.
+ * - A host is hurried by a turn or two while a flow of its has just woken, so that a call does
+ *   not wait for a round of all other hosts.
  */
 #ifndef _DYNPRIO_CLASS_QUEUE_H
 #define _DYNPRIO_CLASS_QUEUE_H
 
-#include "bands.h"
+#include "flow_type.h"
 #include "table.h"
+
+/* A debt and a turn at the least weight stay below this many bytes. */
+#define DYNPRIO_MAX_ACCOUNT	(1U << 29)
 
 struct dynprio_class_queue {
 	/* Used for each packet. */
 	struct dynprio_table *table;
-	struct dynprio_flow *serving;	/* NULL between turns */
-	u32 turn_bytes;		/* sent in this turn */
-	u32 quantum;		/* a turn ends once it has sent this much */
+	struct dynprio_flow *serving;	/* NULL between flows' turns */
+	u32 turn_bytes;		/* sent in the host's turn */
+	u32 quantum;		/* that turn ends once it has sent this much */
 	u8 class;
 	bool step;		/* see targets.c for these four */
 	u32 interval_ticks;
 	u64 target_ns;
 	u64 bound_ns;
+	u32 excused_ns;		/* the part of a wait in this turn that the AQM does not count */
+	u32 mtu;
 
 	/* Used for each turn. */
+	struct dynprio_host *serving_host;	/* NULL between hosts' turns */
+	u32 earlier_bytes;	/* of turn_bytes, by the flows before this one */
 	struct dynprio_rivals hosts;
-	u64 host_weight;	/* of all those together */
-	u64 equal_work;		/* what each would have sent, had all shared equally */
-	u64 assured_work;	/* see charge_host() */
-	const struct dynprio_flow *woken;	/* the last young one to wake, until its turn */
-	u32 flows[DYNPRIO_BANDS];	/* with packets */
-	u8 price_shift[DYNPRIO_BANDS];
-	u8 short_shift;
-	u8 busy_shift;
+	struct dynprio_patience patience;	/* of the hosts that have only downloads */
+	u64 host_weight;	/* of all hosts with packets */
+	u32 flows[DYNPRIO_FLOW_TYPES];	/* with packets */
+	u32 hurried;		/* hosts */
+	u32 wakes;
+	u32 max_debt;		/* in bytes of a host's work */
+	u32 hurry;		/* how far a host is, as work */
+	u16 patience_ms;
 	bool grouped;		/* it is a group's; see group.h */
 	struct dynprio_watch *watch;	/* NULL without `host-stats` */
-	u32 mtu;
-	u32 assured_bytes;	/* how far young flows may run ahead of equal shares, in all */
-	u32 wakes;
-	u32 idle_since;		/* the tick at which it became empty */
-	struct dynprio_ageing ageing;
+	u32 short_flows;	/* that option */
 
 	/* Which flows the step leaves alone; see targets.c. */
 	u32 standing_ticks;
@@ -79,16 +75,56 @@ void dynprio_flow_rehome(struct dynprio_flow *flow, struct dynprio_host *host,
 struct dynprio_flow *dynprio_begin_turn(struct dynprio_class_queue *queue, u64 now);
 void dynprio_end_turn(struct dynprio_class_queue *queue, u64 now);
 
-static inline struct dynprio_host *dynprio_first_host(const struct dynprio_class_queue *queue)
+static inline u32 dynprio_flow_count(const struct dynprio_class_queue *queue)
 {
-	return container_of(queue->hosts.first, struct dynprio_host, turn);
+	return queue->flows[DYNPRIO_STEADY] + queue->flows[DYNPRIO_YOUNG] +
+	       queue->flows[DYNPRIO_DOWNLOAD];
+}
+
+/* Whether a flow is waiting that is steady, or has just woken. */
+static inline bool dynprio_has_sparse_flow(const struct dynprio_class_queue *queue)
+{
+	return queue->flows[DYNPRIO_STEADY] || queue->hurried;
+}
+
+/*
+ * host->account is where its key would be among the downloads, in whole bytes, if it had passed
+ * none of them. Returns how far that is beyond @start, which is such a key.
+ */
+static __always_inline u32 dynprio_debt(const struct dynprio_host *host, u64 start)
+{
+	u32 debt = host->account - (u32)(start >> DYNPRIO_WORK_SHIFT);
+
+	return debt < DYNPRIO_MAX_ACCOUNT ? debt : 0;
+}
+
+static __always_inline struct dynprio_host *dynprio_pick_host(const struct dynprio_class_queue *queue)
+{
+	const struct dynprio_rivals *hosts = &queue->hosts;
+	struct dynprio_heap_node *ahead = hosts->first[DYNPRIO_AHEAD];
+	struct dynprio_heap_node *first = ahead ?: hosts->first[DYNPRIO_BEHIND];
+
+	if (ahead && hosts->first[DYNPRIO_BEHIND]) {
+		u32 debt = dynprio_debt(container_of(ahead, struct dynprio_host, turn),
+					hosts->present[DYNPRIO_BEHIND]);
+
+		first = dynprio_next_rival(hosts, queue->patience.insists || debt >= queue->max_debt);
+	}
+	return container_of(first, struct dynprio_host, turn);
+}
+
+static __always_inline struct dynprio_flow *dynprio_pick_flow(const struct dynprio_class_queue *queue)
+{
+	const struct dynprio_host *host = queue->serving_host ?: dynprio_pick_host(queue);
+
+	return container_of(dynprio_next_rival(&host->flows, host->patience.insists),
+			    struct dynprio_flow, turn);
 }
 
 /* The flow that sends next. The queue must have a packet. */
 static inline struct dynprio_flow *dynprio_next_flow(const struct dynprio_class_queue *queue)
 {
-	return queue->serving ?:
-	       container_of(dynprio_first_host(queue)->flows.first, struct dynprio_flow, turn);
+	return queue->serving ?: dynprio_pick_flow(queue);
 }
 
 /* Lengths below @threshold are short. */
@@ -120,9 +156,9 @@ static __always_inline struct dynprio_node *dynprio_class_queue_pop(struct dynpr
 
 /* For a packet that was sent from @flow, whose turn it is. */
 static __always_inline void dynprio_class_queue_charge(struct dynprio_class_queue *queue,
-						       const struct dynprio_flow *flow, u32 len,
-						       u64 now)
+						       struct dynprio_flow *flow, u32 len, u64 now)
 {
+	dynprio_flow_note_len(flow, len, queue->mtu);
 	queue->turn_bytes += len;
 	if (queue->turn_bytes >= queue->quantum || !flow->queue.head)
 		dynprio_end_turn(queue, now);

@@ -96,6 +96,8 @@ dynprio_sched_dequeue(struct dynprio_sched *sched, const struct dynprio_packet_o
 		dynprio_not_sent(pick, now);
 		return verdict;
 	}
+	if (pick->flow)
+		dynprio_flow_sent(sched, pick->cl->queue, pick->flow, node->len, now);
 	dynprio_sent(sched, pick, node->len, ops->size(node), ops->segs(node), wait_ns, now);
 	return verdict;
 }

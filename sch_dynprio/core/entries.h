@@ -3,11 +3,9 @@
 #ifndef _DYNPRIO_ENTRIES_H
 #define _DYNPRIO_ENTRIES_H
 
+#include "options.h"
+#include "patience.h"
 #include "queue.h"
-#include "rivals.h"
-
-/* A tick is 1024 ns. 32 bits of them wrap after 73 minutes. */
-#define DYNPRIO_TICK_SHIFT	10
 
 /* A flow's kind is its class. A host's is that plus DYNPRIO_KIND_HOST. See group.h for the rest. */
 enum {
@@ -17,12 +15,19 @@ enum {
 	DYNPRIO_KIND_QUEUE,
 };
 
-/* See bands.h. */
-enum dynprio_band {
+/* See flow_type.h. */
+enum dynprio_flow_type {
 	DYNPRIO_STEADY,
 	DYNPRIO_YOUNG,
-	DYNPRIO_OLD,
-	DYNPRIO_BANDS,
+	DYNPRIO_DOWNLOAD,
+	DYNPRIO_FLOW_TYPES,
+};
+
+/* Where a host waits. Its enum dynprio_tier is the lowest bit. */
+enum dynprio_standing {
+	DYNPRIO_HOST_AHEAD = DYNPRIO_AHEAD,
+	DYNPRIO_HOST_BEHIND = DYNPRIO_BEHIND,
+	DYNPRIO_HOST_HURRIED,	/* ahead too; see class_queue.h */
 };
 
 /* What table.h finds. A flow, a host and a group each start with one. */
@@ -31,8 +36,8 @@ struct dynprio_entry {
 	u32 tag;			/* a keyed hash */
 	u8 kind;
 	union {
-		u8 band;		/* a flow's enum dynprio_band */
-		bool has_sent;		/* a host's: it is no newcomer */
+		u8 type;		/* a flow's enum dynprio_flow_type */
+		u8 standing;		/* a host's enum dynprio_standing */
 	};
 	union {
 		u16 epoch;		/* a flow's: when its host was chosen; see admit.h */
@@ -45,14 +50,10 @@ struct dynprio_host {
 	struct dynprio_entry entry;
 	struct dynprio_class_queue *queue;
 	struct dynprio_rivals flows;
-	u32 waiting[DYNPRIO_BANDS];	/* flows that have packets */
+	struct dynprio_patience patience;	/* of its downloads, with its other flows */
 	u32 users;		/* flows that point to it, with or without packets */
-
+	u32 account;		/* see dynprio_debt() */
 	struct dynprio_heap_node turn;
-	u64 start;		/* the virtual time of its turn, but for its young flows */
-	u64 assured;		/* the work that they have had; see charge_host() */
-	u32 used;		/* see bands.h */
-	u32 overtaken;		/* the bytes by which young flows are ahead of old ones */
 
 	/* Only with `host-stats`. */
 	struct dynprio_usage {
@@ -70,15 +71,15 @@ struct dynprio_flow {
 	struct dynprio_queue queue;
 	struct dynprio_host *host;
 	u16 end_count[2];	/* in table->end_count: its host's, and its other end's */
-	u32 since;		/* the tick at which it became empty; if it is not, see bands.h */
+	u32 since;		/* the tick at which it became empty, or ceased to be */
 	u32 codel_due;		/* see codel.h for these two */
-	u8 codel_dropping : 1;
-	u8 slow_start : 1;	/* see dynprio_slow_start_charge() */
-	u8 thinned : 1;		/* the ACK filter has flagged some of its packets */
-	u8 named : 1;		/* its packets name its group */
-	u8 tcp : 1;		/* see bands.h for these three */
-	u8 held_back : 1;
-	u16 kept;
+	bool codel_dropping : 1;
+	bool thinned : 1;	/* the ACK filter has flagged some of its packets */
+	bool named : 1;		/* its packets name its group */
+	bool signalled : 1;	/* lately; see flow_type.h for these four */
+	bool sent_full : 1;	/* since it was new, or silent */
+	bool sent_short;
+	u16 full_len;		/* a packet that is shorter ends a frame */
 
 	/* A flow without packets is in the table's idle list, and only turn.key is in use. */
 	union {
@@ -89,35 +90,21 @@ struct dynprio_flow {
 		} idle;
 	};
 
-	struct dynprio_history {	/* see bands.h */
-		u32 judged;		/* the tick at which the period began */
-		u32 equal_bytes;	/* its host's equal work then */
-		u32 bytes;		/* sent in the period */
-		u32 total_bytes;	/* sent before that, since it was new or had rested */
-		u16 age_ms;
-		u16 ageing_ms;		/* for how much longer it ages */
+	struct dynprio_history {	/* see flow_type.h; times are in ticks */
+		u32 born;		/* its age counts from then */
+		u32 signal;		/* when it was last told to slow down, or else began */
+		u32 bytes;		/* sent since it was new, or silent; they wrap */
+		u16 frame_ms;		/* the time of its last short packet, and its bytes then */
+		u16 frame_sent;
 	} history;
 
 	struct dynprio_signals {	/* see codel.h */
 		u16 count;
 		u16 first_count;	/* what count was when the latest signals began */
 		u32 next;		/* the tick at which the next is due, or would have been */
-		union {
-			u32 last_step;	/* the tick of the step's latest signal; see aqm.h */
-			u32 began;	/* until the first signal: that of the slow start */
-		};
+		u32 last_step;		/* the tick of the step's latest signal; see aqm.h */
 	} signals;
 };
-
-static inline u32 dynprio_ticks(u64 now)
-{
-	return now >> DYNPRIO_TICK_SHIFT;
-}
-
-static inline u32 dynprio_sum_bands(const u32 count[DYNPRIO_BANDS])
-{
-	return count[DYNPRIO_STEADY] + count[DYNPRIO_YOUNG] + count[DYNPRIO_OLD];
-}
 
 static inline struct dynprio_flow *dynprio_flow_of(struct dynprio_entry *entry)
 {

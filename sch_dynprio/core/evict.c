@@ -50,17 +50,21 @@ static void consider(struct dynprio_entry **fattest, struct dynprio_entry *entry
 }
 
 /*
- * Considers those on one path from @node, which lies at @turn in each. Three times out of
- * four it takes only the first two, which keeps a flood cheap.
+ * Considers those on one path through each tier. Their nodes lie at @turn in them. Three times
+ * out of four it takes only the first two, which keeps a flood cheap.
  */
-static void sample(struct dynprio_entry **fattest, struct dynprio_heap_node *node, size_t turn,
+static void sample(struct dynprio_entry **fattest, const struct dynprio_rivals *rivals, size_t turn,
 		   u32 mtu, u32 coins)
 {
-	u32 left = coins >> 30 ? 2 : U32_MAX;
+	u32 most = coins >> 30 ? 2 : U32_MAX, tier, left;
+	struct dynprio_heap_node *node;
 
-	for (; node && left--; node = node->child[coins & 1] ?: node->child[~coins & 1]) {
-		consider(fattest, (struct dynprio_entry *)((char *)node - turn), turn, mtu);
-		coins = coins << 1 | coins >> 31;
+	for (tier = 0; tier < DYNPRIO_TIERS; tier++) {
+		for (node = rivals->first[tier], left = most; node && left--;
+		     node = node->child[coins & 1] ?: node->child[~coins & 1]) {
+			consider(fattest, (struct dynprio_entry *)((char *)node - turn), turn, mtu);
+			coins = coins << 1 | coins >> 31;
+		}
 	}
 }
 
@@ -74,14 +78,14 @@ static struct dynprio_flow *fattest_flow(const struct dynprio_sched *sched,
 
 	if (sender)
 		consider(&queue->fattest_host, &sender->host->entry, HOST_TURN, mtu);
-	sample(&queue->fattest_host, queue->hosts.first, HOST_TURN, mtu, coins);
+	sample(&queue->fattest_host, &queue->hosts, HOST_TURN, mtu, coins);
 	host = dynprio_host_of(queue->fattest_host);
 
 	if (queue->fattest_flow && dynprio_flow_of(queue->fattest_flow)->host != host)
 		queue->fattest_flow = NULL;
 	if (sender && sender->host == host)
 		consider(&queue->fattest_flow, &sender->entry, FLOW_TURN, mtu);
-	sample(&queue->fattest_flow, host->flows.first, FLOW_TURN, mtu, coins);
+	sample(&queue->fattest_flow, &host->flows, FLOW_TURN, mtu, coins);
 	return dynprio_flow_of(queue->fattest_flow);
 }
 

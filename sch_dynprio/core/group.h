@@ -66,6 +66,7 @@ struct dynprio_group_queue {
 	u32 version;		/* the tree's, when it was last configured */
 	u32 packets;
 	u32 counted_flows;	/* in its group's */
+	u32 counted_downloads;	/* in its class's */
 	u64 oldest_ns;		/* these three are as in struct dynprio_class */
 	u64 share_due;
 	u64 start;
@@ -85,7 +86,7 @@ struct dynprio_tree {
 	/* For the classes' statistics. */
 	struct dynprio_grouped_class {
 		u64 backlog;
-		u32 packets, flows;
+		u32 packets, flows, downloads;
 	} classes[DYNPRIO_MAX_CLASSES];
 
 	struct dynprio_group *root;

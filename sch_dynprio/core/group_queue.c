@@ -29,7 +29,7 @@ void dynprio_group_queue_count(struct dynprio_sched *sched, struct dynprio_group
 			       s32 packets, s64 bytes)
 {
 	struct dynprio_grouped_class *total = &sched->tree->classes[own->queue.class];
-	u32 flows = dynprio_sum_bands(own->queue.flows) - own->counted_flows;
+	u32 flows = dynprio_flow_count(&own->queue) - own->counted_flows;
 	struct dynprio_group *group = own->group;
 	bool was_busy = group->backlogged;
 	u32 bit = BIT(own->queue.class);
@@ -40,6 +40,8 @@ void dynprio_group_queue_count(struct dynprio_sched *sched, struct dynprio_group
 	total->packets += packets;
 	total->backlog += bytes;
 	total->flows += flows;
+	total->downloads += own->queue.flows[DYNPRIO_DOWNLOAD] - own->counted_downloads;
+	own->counted_downloads = own->queue.flows[DYNPRIO_DOWNLOAD];
 
 	group->backlogged = own->packets ? group->backlogged | bit : group->backlogged & ~bit;
 	if (was_busy != !!group->backlogged)

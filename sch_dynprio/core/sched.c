@@ -246,10 +246,10 @@ void dynprio_class_report(struct dynprio_sched *sched, u32 index, u64 now,
 
 		stats->backlog_bytes += grouped->backlog;
 		stats->backlog_packets += grouped->packets;
-		stats->flows = min_t(u32, dynprio_sum_bands(cl->queue->flows) + grouped->flows,
+		stats->flows = min_t(u32, dynprio_flow_count(cl->queue) + grouped->flows,
 				     U16_MAX);
-		if (sched->cfg.short_flows)
-			stats->bulk_flows = min_t(u32, cl->queue->flows[DYNPRIO_OLD], U16_MAX);
+		stats->bulk_flows = min_t(u32, cl->queue->flows[DYNPRIO_DOWNLOAD] + grouped->downloads,
+					  U16_MAX);
 		stats->target_us = div_u64(cl->queue->target_ns, NSEC_PER_USEC);
 	}
 	dynprio_delay_report(&cl->delay, now, stats);

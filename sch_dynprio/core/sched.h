@@ -13,6 +13,7 @@
 #include "charge.h"
 #include "class.h"
 #include "group.h"
+#include "ingress.h"
 #include "meter.h"
 #include "packet.h"
 #include "priority.h"
@@ -48,6 +49,7 @@ struct dynprio_sched {
 	struct dynprio_shares shares;
 	struct dynprio_ratios ratios;
 	struct dynprio_meter meter;
+	struct dynprio_ingress ingress;
 
 	/* Used only for some packets, or under some options. */
 	const struct dynprio_allocator *allocator;	/* set by the caller, for the table */
@@ -263,10 +265,8 @@ static __always_inline void dynprio_flow_sent(struct dynprio_sched *sched,
 					      struct dynprio_class_queue *queue,
 					      struct dynprio_flow *flow, u32 len, u64 now)
 {
-	if (unlikely(flow->slow_start))
-		dynprio_shaper_delay(&sched->shaper,
-				     dynprio_slow_start_charge(&queue->ageing, flow, len,
-							       dynprio_ticks(now)));
+	if (sched->cfg.ingress)
+		dynprio_ingress_sent(&sched->ingress, &sched->shaper, flow, len, now);
 	dynprio_class_queue_charge(queue, flow, len, now);
 }
 
@@ -282,15 +282,13 @@ static __always_inline void dynprio_link_sent(struct dynprio_sched *sched, struc
 		dynprio_ratios_epoch(&sched->ratios, sched->classes, &sched->cfg);
 }
 
-/* Both of those, for a packet of no group. */
+/* That, and its class's turn, for a packet of no group. */
 static __always_inline void dynprio_sent(struct dynprio_sched *sched,
 					 const struct dynprio_pick *pick,
 					 u32 len, u32 size, u32 segs, u64 wait_ns, u64 now)
 {
 	struct dynprio_class *cl = pick->cl;
 
-	if (pick->flow)
-		dynprio_flow_sent(sched, cl->queue, pick->flow, len, now);
 	if (sched->shares.mtu)
 		dynprio_share_charge(&sched->shares, cl, &cl->share_due, len, pick->spare);
 	if (sched->rule == DYNPRIO_WEIGHTS)

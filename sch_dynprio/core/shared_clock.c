@@ -11,8 +11,8 @@
 #define SPARSE_GRANTS	3
 
 /*
- * How many old flows a young and a steady one count for. That is less than within a queue,
- * because here nothing else keeps endless young flows from starving the old.
+ * How many downloads a young and a steady flow count for. Between queues nothing gives way
+ * altogether, because nothing here would bound the time for which it does.
  */
 #define YOUNG_WEIGHT	16
 #define STEADY_WEIGHT	256
@@ -101,14 +101,14 @@ static void weigh(struct dynprio_demand *demand, const struct dynprio_sched *sch
 	bool by_age = queue && sched->cfg.short_flows;
 
 	if (by_age && queue->flows[DYNPRIO_STEADY]) {
-		demand->band = DYNPRIO_STEADY;
+		demand->type = DYNPRIO_STEADY;
 		demand->weight = STEADY_WEIGHT * queue->flows[DYNPRIO_STEADY];
 	} else if (by_age && queue->flows[DYNPRIO_YOUNG]) {
-		demand->band = DYNPRIO_YOUNG;
+		demand->type = DYNPRIO_YOUNG;
 		demand->weight = YOUNG_WEIGHT * queue->flows[DYNPRIO_YOUNG];
 	} else {
-		demand->band = DYNPRIO_OLD;
-		demand->weight = queue ? dynprio_sum_bands(queue->flows) : 1;
+		demand->type = DYNPRIO_DOWNLOAD;
+		demand->weight = queue ? dynprio_flow_count(queue) : 1;
 	}
 }
 
@@ -122,11 +122,11 @@ static void declare_groups(struct dynprio_account *account, const struct dynprio
 
 	dynprio_node_init(&demand->next, sched->mtu, now);
 	demand->is_short = false;
-	demand->band = DYNPRIO_OLD;
+	demand->type = DYNPRIO_DOWNLOAD;
 	demand->overdraft = max_t(s32, -account->budget[DYNPRIO_GROUPS_CLASS], 0);
 	demand->weight = sched->tree->ready_groups;
 	dynprio_for_each_class(cl, sched->classes, set)
-		demand->weight += dynprio_sum_bands(cl->queue->flows);
+		demand->weight += dynprio_flow_count(cl->queue);
 	demand->weight = demand->weight ?: 1;
 }
 
@@ -171,7 +171,7 @@ static s64 lead_of(const struct dynprio_shared_clock *clock, const struct dynpri
 		   u32 class)
 {
 	const struct dynprio_demand *demand = &account->demand[class];
-	u64 lead = demand->start[demand->band] - clock->virtual_time[class];
+	u64 lead = demand->start[demand->type] - clock->virtual_time[class];
 
 	return lead < MAX_LEAD ? lead : 0;
 }
@@ -181,16 +181,16 @@ static s64 turn_of(const struct dynprio_shared_clock *clock, const struct dynpri
 		   u32 class)
 {
 	/* In the grants of one young flow. A steady flow goes one ahead of any that has woken. */
-	static const u8 head_start[DYNPRIO_BANDS] = {
+	static const u8 head_start[DYNPRIO_FLOW_TYPES] = {
 		[DYNPRIO_STEADY] = SPARSE_GRANTS + 1,
 		[DYNPRIO_YOUNG] = SPARSE_GRANTS,
-		[DYNPRIO_OLD] = SPARSE_GRANTS * YOUNG_WEIGHT,
+		[DYNPRIO_DOWNLOAD] = SPARSE_GRANTS * YOUNG_WEIGHT,
 	};
 	u64 young_grant = ((u64)unit_of(&clock->sched) << VIRTUAL_SHIFT) / YOUNG_WEIGHT;
 	s64 turn = lead_of(clock, account, class);
 
 	if (account->sparse & BIT(class))
-		turn -= head_start[account->demand[class].band] * young_grant;
+		turn -= head_start[account->demand[class].type] * young_grant;
 	return turn;
 }
 
@@ -250,7 +250,7 @@ static void grant(struct dynprio_shared_clock *clock, struct dynprio_account *ac
 	demand->granted += len;
 	account->granted |= pick->cl->bit;
 
-	demand->start[demand->band] = clock->virtual_time[class] + lead_of(clock, account, class) +
+	demand->start[demand->type] = clock->virtual_time[class] + lead_of(clock, account, class) +
 				      div_u64((u64)len << VIRTUAL_SHIFT, demand->weight);
 	clock->virtual_time[class] += max_t(s64, turn, 0);
 	if (sched->cfg.flows && clock->now > sched->max_wait_ns)

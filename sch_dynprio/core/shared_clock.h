@@ -10,7 +10,7 @@
  * Grants:	for as many packets as a `burst` holds, and at least one, each as long as
  *		the queue's next. The queue then spends the bytes alone.
  * Fairness:	a class's queues take turns by start-time fair queueing, weighted by their
- *		flows, of which young and steady ones count for more. Each band has turns of
+ *		flows, of which young and steady ones count for more. Each type has turns of
  *		its own. One whose next packet is sparse may go a little ahead of its turn.
  * Timers:	each waiting queue has its own, and whichever asks first hands out the slots
  *		that are due, or will be within a `burst`. So under steady load, arrivals
@@ -38,11 +38,11 @@ struct dynprio_shared_clock {
 struct dynprio_demand {
 	struct dynprio_node next;	/* its next packet's length, and its oldest arrival */
 	bool is_short;			/* that packet is in the lane */
-	u8 band;			/* the first in which the queue has flows waiting */
+	u8 type;			/* the first of which the queue has flows waiting */
 	u32 weight;			/* of those flows */
 	u32 overdraft;			/* bytes that the next grant must cover too */
 	u32 granted;			/* bytes that the queue has yet to collect */
-	u64 start[DYNPRIO_BANDS];	/* the virtual time of each band's next turn */
+	u64 start[DYNPRIO_FLOW_TYPES];	/* the virtual time of each type's next turn */
 };
 
 /* One queue's dealings with the clock. Start from all zeroes. Sets of classes are bit masks. */
@@ -82,7 +82,7 @@ static __always_inline bool dynprio_next_is_sparse(struct dynprio_sched *sched,
 
 	if (!queue)
 		return cl->packets == 1 || dynprio_next_short(sched, cl, now);
-	return queue->flows[DYNPRIO_STEADY] || queue->woken;
+	return dynprio_has_sparse_flow(queue);
 }
 
 /* With groups, the clock is told of all that a queue has ready as if it were of this class. */

@@ -13,7 +13,7 @@
  * CoDel lets a queue stand for an interval first, by when a deadline has passed. So
  * in the first three, the signal is a step: it comes as soon as the wait is reached.
  * But only to a flow that has kept a queue for `target`, and was still adding to it then;
- * see bands.h. A burst drains by itself, and to drop from it would slow nobody down. Under
+ * see aqm.h. A burst drains by itself, and to drop from it would slow nobody down. Under
  * deadlines that drop would lose a packet that is in time, so there it takes a quarter of
  * an interval.
  *

@@ -64,8 +64,8 @@ static __always_inline bool set_member(struct dynprio_sched *sched, struct dynpr
 		member->rate = 0;
 	if (ready && !member->ready) {
 		turn->key = dynprio_later(turn->key,
-					  dynprio_earliest_start(&in->members, sched->mtu));
-		dynprio_heap_add(&in->members.first, turn, coins(in, turn->key));
+					  dynprio_earliest_start(&in->members, DYNPRIO_AHEAD, sched->mtu));
+		dynprio_heap_add(&in->members.first[DYNPRIO_AHEAD], turn, coins(in, turn->key));
 	} else if (!ready) {
 		dynprio_heap_del(turn, coins(in, turn->key));
 	}
@@ -77,7 +77,7 @@ static __always_inline bool set_member(struct dynprio_sched *sched, struct dynpr
 
 static bool may_send(const struct dynprio_group *group)
 {
-	return group->members.first && !group->throttled;
+	return group->members.first[DYNPRIO_AHEAD] && !group->throttled;
 }
 
 static u64 assured_rate(const struct dynprio_group *group)
@@ -133,7 +133,7 @@ static bool root_is_urgent(const struct dynprio_sched *sched)
 	const struct dynprio_class *cl;
 
 	dynprio_for_each_class(cl, sched->classes, set)
-		if (cl->queue->flows[DYNPRIO_STEADY] || cl->queue->woken)
+		if (dynprio_has_sparse_flow(cl->queue))
 			return true;
 	return false;
 }
@@ -159,7 +159,7 @@ void dynprio_tree_follow_root(struct dynprio_sched *sched)
 		return;
 	tree->urgent = urgent;
 	if (urgent)
-		dynprio_heap_hasten(&root->members.first, turn, turn->key - lead,
+		dynprio_heap_hasten(&root->members.first[DYNPRIO_AHEAD], turn, turn->key - lead,
 				    coins(root, turn->key));
 	else
 		dynprio_heap_delay(turn, turn->key + lead, coins(root, turn->key));
@@ -230,7 +230,7 @@ void dynprio_tree_move(struct dynprio_sched *sched, struct dynprio_group *group,
 		dynprio_tree_set_ready(sched, old, false);
 
 	group->parent = parent;
-	group->member.by_weight.key = parent->members.virtual_time;
+	group->member.by_weight.key = parent->members.present[DYNPRIO_AHEAD];
 	group->member.rate = 0;
 	add_to_ancestors(group, 1);
 	propagate(sched, group, sched->tree->now);
@@ -244,7 +244,7 @@ static struct dynprio_member *pick_member(struct dynprio_sched *sched, struct dy
 		behind_ns = sched->tree->now - group->lost_ns - group->assured->key;
 	group->turn_is_assured = behind_ns >= 0;
 	if (!group->turn_is_assured)
-		return container_of(group->members.first, struct dynprio_member, by_weight);
+		return container_of(group->members.first[DYNPRIO_AHEAD], struct dynprio_member, by_weight);
 	if (behind_ns > (s64)MAX_BEHIND_NS)
 		group->lost_ns += behind_ns - MAX_BEHIND_NS;
 	return container_of(group->assured, struct dynprio_member, by_rate);
@@ -274,7 +274,7 @@ static __always_inline void charge_member(struct dynprio_sched *sched, struct dy
 		key = node->key + time_of(len, member->byte_time);
 		in->assured_run += len;
 	} else {
-		dynprio_rivals_advance(&in->members, node->key);
+		dynprio_rivals_advance(&in->members, DYNPRIO_AHEAD, node->key);
 		key = node->key + dynprio_work(len, weight);
 		in->assured_run = 0;
 	}

@@ -30,7 +30,7 @@ void dynprio_tree_charge(struct dynprio_sched *sched, struct dynprio_group *grou
 /* Whether some packet may go, once the link is free. */
 static inline bool dynprio_tree_is_ready(const struct dynprio_sched *sched)
 {
-	return sched->tree->root->members.first;
+	return sched->tree->root->members.first[DYNPRIO_AHEAD];
 }
 
 /* When a group is next released, or U64_MAX. */

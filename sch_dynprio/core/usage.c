@@ -105,7 +105,7 @@ u32 dynprio_busiest_hosts(const struct dynprio_class_queue *queue, u64 now,
 		top[at].rate = rate;
 		top[at].sent_bytes = host->usage->total_bytes;
 		top[at].backlog_bytes = host->entry.backlog;
-		top[at].flows = dynprio_sum_bands(host->waiting);
+		top[at].flows = host->flows.count;
 		top[at].prefix_len = host->usage->prefix_len;
 	}
 	return count;

@@ -180,7 +180,7 @@ static inline void trial_push(struct trial *t, u32 class, u32 flow, u32 len)
 	t->is_queued[at] = true;
 	t->queued++;
 	t->packets[at] = (struct rig_packet){
-		.id = ++t->pushed, .class = class, .flow = flow, .ecn = flow % 4, .udp = flow & 4,
+		.id = ++t->pushed, .class = class, .flow = flow, .ecn = flow % 4,
 		.from = hash % t->hosts[0], .to = (hash >> 16) % t->hosts[1],
 	};
 

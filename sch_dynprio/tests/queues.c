@@ -98,7 +98,7 @@ static void a_thousand_flows_never_share(struct kunit *test)
 	for (trial = 0; trial < 20; trial++) {
 		for (n = 0; n < 1000; n++)
 			rig_push(rig, 0, 1000, trial * 1000 + n);
-		KUNIT_ASSERT_EQ(test, dynprio_sum_bands(rig->classes[0].queue->flows), 1000);
+		KUNIT_ASSERT_EQ(test, dynprio_flow_count(rig->classes[0].queue), 1000);
 		for (n = 0; n < 1000; n++)
 			rig_pop(rig);
 	}

@@ -151,7 +151,7 @@ static bool packet_tcp(struct dynprio_node *node, struct dynprio_tcp *tcp,
 	const struct rig_packet *packet = rig_packet_of(node);
 
 	*tcp = packet->tcp ? *packet->tcp : (struct dynprio_tcp){};
-	return !packet->udp;
+	return packet->tcp;
 }
 
 static struct dynprio_plan *find_plan(struct dynprio_sched *sched, u32 minor,

@@ -18,7 +18,6 @@ struct rig_packet {
 	u32 class;
 	u32 flow, from, to;
 	const struct dynprio_tcp *tcp;	/* its header, or NULL */
-	bool udp;
 	u8 ecn;
 	enum dynprio_verdict verdict;	/* once it has left */
 };

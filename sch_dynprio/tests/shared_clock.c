@@ -409,7 +409,7 @@ static void an_unmarked_call_does_not_wait_for_its_queue(struct kunit *test)
  */
 static void a_steady_call_goes_before_young_flows_of_any_queue(struct kunit *test)
 {
-	const struct rig_packet voice = { .class = BEST_EFFORT, .udp = true };
+	const struct rig_packet voice = { .class = BEST_EFFORT };
 	struct card *card = card_new(test, 32000);
 	struct queue *queue;
 	u32 step;

@@ -19,7 +19,8 @@ static bool is_in_force(const struct dynprio_config *cfg, int id)
 		return cfg->flows;
 	if (id == TCA_DYNPRIO_CE_THRESHOLD)
 		return cfg->flows && cfg->l4s;
-	return id != TCA_DYNPRIO_PATIENCE || (cfg->threshold && cfg->patience_us);
+	return id != TCA_DYNPRIO_PATIENCE ||
+	       (cfg->patience_us && (cfg->flows ? cfg->short_flows : cfg->threshold));
 }
 
 void dynprio_print_times(FILE *out, const struct dynprio_config *cfg)
