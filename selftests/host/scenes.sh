@@ -7,6 +7,7 @@
 
 SLICE=(
 	ack-filter
+	app-cloud-game app-idle-file app-live-own app-page
 	deadlines-2222 edf-2222 ratios-2222
 	hosts-routed-up-ipv4-triple-isolate hosts-routed-down-ipv6-triple-isolate
 	ingress-40
