@@ -6,7 +6,7 @@
 # shellcheck source=selftests/lib/netns.sh
 . "$(dirname "${BASH_SOURCE[0]}")/netns.sh"
 
-needs_qdisc='^tc .*(show|change|del|class |filter )|^dynprioctl (top|metrics)|^dynprioctl .*--dev'
+needs_qdisc='^tc .*(show|change|del|class |filter )|^dynprioctl (show|top|metrics)|^dynprioctl .*--dev'
 
 # bare_devices: a new eth0 and eth1, and no ifb.
 bare_devices() {
