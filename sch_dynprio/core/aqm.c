@@ -73,7 +73,7 @@ enum dynprio_verdict dynprio_aqm_judge(struct dynprio_sched *sched,
 	else if (above && step_due(queue, flow, wait_ns, ticks - flow->signals.last_step))
 		flow->signals.last_step = ticks;
 	else if (!(above && slow_start_due(sched, queue, flow, now)) &&
-		 !(dynprio_is_l4s(sched, node) && l4s_due(sched, flow, wait_ns)))
+		 !(dynprio_is_l4s(sched, node) && l4s_due(sched, flow, now - node->arrival_ns)))
 		return DYNPRIO_SEND;
 	dynprio_flow_signalled(flow, ticks);
 	return verdict;

@@ -65,7 +65,7 @@ static __always_inline bool dynprio_aqm_observe(const struct dynprio_sched *sche
 
 	return dynprio_codel_observe(flow, above, queue->interval_ticks, dynprio_ticks(now)) ||
 	       (above && (queue->step || !flow->signalled || wait_ns > queue->bound_ns)) ||
-	       (dynprio_is_l4s(sched, node) && wait_ns > sched->ce_threshold_ns);
+	       (dynprio_is_l4s(sched, node) && now - node->arrival_ns > sched->ce_threshold_ns);
 }
 
 #endif

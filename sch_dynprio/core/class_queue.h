@@ -154,6 +154,13 @@ static __always_inline struct dynprio_node *dynprio_class_queue_pop(struct dynpr
 	return node;
 }
 
+/* The host whose turn it is pays for @len bytes that it has not sent. */
+static inline void dynprio_charge_host(struct dynprio_class_queue *queue, u32 len)
+{
+	queue->turn_bytes += len;
+	queue->earlier_bytes += len;
+}
+
 /* For a packet that was sent from @flow, whose turn it is. */
 static __always_inline void dynprio_class_queue_charge(struct dynprio_class_queue *queue,
 						       struct dynprio_flow *flow, u32 len, u64 now)

@@ -4,8 +4,9 @@
  *
  * Download	It has reached an age of 3 s, and was told to slow down within the last 10 s.
  *		An even stream of full packets, such as IPTV, is never told so.
- * Steady	It has lasted for 0.5 s without reaching that age, and was not told to slow down
- *		within the last 10 s: a call, a game, or a live stream.
+ * Steady	Its age is slight, and it has lasted for 0.5 s since it began or was told to slow
+ *		down: a call, a game, or a live stream. If it sends full packets it may be a
+ *		transfer, and needs 1 s from its start, or 10 s from a signal.
  * Young	Any other: a page, a small transfer, or the start of a download.
  *
  * Age is the time for which a flow has sent full packets. A frame, a reply or a keystroke ends in
@@ -24,6 +25,8 @@
 /* Longer than cubic takes from one signal to the next, on all but the longest paths. */
 #define DYNPRIO_SIGNAL_TICKS	DYNPRIO_MS_TICKS(10000)
 #define DYNPRIO_STEADY_TICKS	DYNPRIO_MS_TICKS(500)
+/* A flow that has not been signalled by this age has left its slow start by itself. */
+#define DYNPRIO_SLOW_START_TICKS	DYNPRIO_MS_TICKS(1000)
 /* An age that is not worth the work of taking it down. */
 #define DYNPRIO_SLIGHT_AGE_TICKS	DYNPRIO_MS_TICKS(100)
 /* TCP leaves no such gap while it has data, and neither does a call. */
@@ -71,6 +74,14 @@ static inline bool dynprio_flow_seems_steady(const struct dynprio_flow *flow)
 	return flow->entry.type == DYNPRIO_STEADY || !(flow->sent_full | flow->signalled);
 }
 
+/* How long after its start, or its last signal, a flow can be steady. */
+static inline u32 dynprio_probation(const struct dynprio_flow *flow)
+{
+	if (!flow->sent_full)
+		return DYNPRIO_STEADY_TICKS;
+	return flow->signalled ? DYNPRIO_SIGNAL_TICKS : DYNPRIO_SLOW_START_TICKS;
+}
+
 /* For a flow that is of a download's age. */
 static inline u32 dynprio_judge_aged(struct dynprio_flow *flow, u32 short_flows, u32 now)
 {
@@ -102,7 +113,7 @@ static __always_inline u32 dynprio_flow_judge(struct dynprio_flow *flow, u32 sho
 		if (dynprio_flow_age(flow, now) >= DYNPRIO_STEADY_TICKS)
 			return DYNPRIO_YOUNG;
 	}
-	if (flow->signalled || now - history->signal < DYNPRIO_STEADY_TICKS)
+	if (now - history->signal < dynprio_probation(flow))
 		return DYNPRIO_YOUNG;
 	if (now - flow->since < DYNPRIO_STEADY_TICKS)
 		return DYNPRIO_STEADY;

@@ -8,17 +8,14 @@
  *
  * - We predict the provider's queue, by counting the packets of a slow start twice against a line
  *   that is a little faster than the shaper. Once that queue is above 2.5 ms, the link idles for
- *   the length of each such packet.
+ *   the length of each such packet. If a stream has packets waiting, that time is theirs instead.
  * - A slow start is told to slow down after half of CoDel's interval; see aqm.c.
  */
 #ifndef _DYNPRIO_INGRESS_H
 #define _DYNPRIO_INGRESS_H
 
-#include "flow_type.h"
+#include "class_queue.h"
 #include "shaper.h"
-
-/* A flow that has not been signalled by this age has left its slow start by itself. */
-#define DYNPRIO_SLOW_START_TICKS	DYNPRIO_MS_TICKS(1000)
 
 /* A stream is protected for this long after its last packet. */
 #define DYNPRIO_STREAM_NS		NSEC_PER_SEC
@@ -62,7 +59,9 @@ static __always_inline void dynprio_ingress_sent(struct dynprio_ingress *ingress
 	doubles = dynprio_in_slow_start(flow, now);
 	ns = dynprio_shaper_ns(shaper, len) << doubles;
 	ingress->line_ns = max_t(u64, ingress->line_ns, now);
-	if (doubles && ingress->line_ns - now > DYNPRIO_LINE_QUEUE_NS)
+	if (doubles && flow->host->queue->flows[DYNPRIO_STEADY])
+		dynprio_charge_host(flow->host->queue, len);
+	else if (doubles && ingress->line_ns - now > DYNPRIO_LINE_QUEUE_NS)
 		dynprio_shaper_delay(shaper, len);
 	ingress->line_ns += ns - (ns >> DYNPRIO_HEADROOM_SHIFT);
 }
