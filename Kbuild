@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 dynprio-core := $(addprefix sch_dynprio/core/, \
 	acks.o admit.o ages.o aqm.o class_queue.o codel.o config.o delay.o \
-	dequeue.o enqueue.o evict.o fixed.o flow_type.o group.o group_queue.o grouped.o meter.o \
+	dequeue.o enqueue.o evict.o fixed.o flow_type.o group.o group_stats.o meter.o \
 	move.o options.o owner.o patience.o presets.o priority.o ratios.o sched.o shaper.o \
 	shared_clock.o table.o targets.o totals.o tree.o usage.o)
 

@@ -43,8 +43,7 @@ void dynprio_move_packets(struct Qdisc *sch, u32 count, struct dynprio_count *dr
 		skb = dynprio_skb(node);
 		id = (struct dynprio_flow_id){ dynprio_identify(q, skb).hash,
 					       dynprio_named_group(q, skb) };
-		if (!cl->child &&
-		    dynprio_push(sched, &dynprio_skb_ops, cl, node, id, sched->grouped, &flow))
+		if (!cl->child && dynprio_push(sched, &dynprio_skb_ops, class, node, id, &flow))
 			continue;
 		cl->drops++;
 		dynprio_release(sched, skb->truesize);
@@ -101,14 +100,14 @@ void dynprio_settle(struct Qdisc *sch)
 	}
 }
 
-static struct sk_buff *take_any(struct dynprio_qdisc *q, struct dynprio_class *cl, u64 now)
+static struct sk_buff *take_any(struct dynprio_qdisc *q, struct dynprio_leaf *leaf, u64 now)
 {
-	struct dynprio_pick pick = { .cl = cl };
-	struct sk_buff *skb = dynprio_skb(dynprio_take(&q->sched, &pick, now));
+	struct dynprio_pick pick = { .leaf = leaf };
+	struct dynprio_node *node = dynprio_take(&q->sched, &pick, now);
 
-	dynprio_not_sent(&pick, now);
-	dynprio_release(&q->sched, skb->truesize);
-	return skb;
+	dynprio_not_sent(&q->sched, &pick, node->len, now);
+	dynprio_release(&q->sched, dynprio_skb(node)->truesize);
+	return dynprio_skb(node);
 }
 
 /*
@@ -118,14 +117,15 @@ static struct sk_buff *take_any(struct dynprio_qdisc *q, struct dynprio_class *c
 void dynprio_drop_class(struct Qdisc *sch, struct dynprio_class *cl)
 {
 	struct dynprio_qdisc *q = qdisc_priv(sch);
-	u32 pauses = cl->packets / DYNPRIO_BATCH;
+	struct dynprio_leaf *leaf = dynprio_link_leaf(&q->sched, cl);
+	u32 pauses = leaf->packets / DYNPRIO_BATCH;
 
-	while (cl->packets) {
+	while (leaf->packets) {
 		struct dynprio_count dropped = {};
 		u64 now = ktime_get_ns();
 
-		while (cl->packets && dropped.packets < DYNPRIO_BATCH)
-			discard(sch, take_any(q, cl, now), &dropped);
+		while (leaf->packets && dropped.packets < DYNPRIO_BATCH)
+			discard(sch, take_any(q, leaf, now), &dropped);
 		cl->drops += dropped.packets;
 		dynprio_report_to_parents(sch, dropped.packets, dropped.bytes);
 		if (pauses) {
@@ -135,39 +135,26 @@ void dynprio_drop_class(struct Qdisc *sch, struct dynprio_class *cl)
 	}
 }
 
-static void purge_groups(struct dynprio_sched *sched)
-{
-	while (sched->tree && sched->tree->busy) {
-		const struct dynprio_group *group = sched->tree->busy;
-		struct dynprio_group_queue *own = group->queue[__ffs(group->backlogged)];
-		struct dynprio_flow *flow = dynprio_next_flow(&own->queue);
-		struct sk_buff *skb = dynprio_skb(dynprio_flow_behead(sched, flow));
-
-		dynprio_release(sched, skb->truesize);
-		kfree_skb(skb);
-	}
-}
-
 /* For reset, which zeroes all counts itself, and may lack RTNL. */
 void dynprio_purge(struct Qdisc *sch)
 {
 	struct dynprio_qdisc *q = qdisc_priv(sch);
+	struct dynprio_sched *sched = &q->sched;
 	struct dynprio_count dropped = {};
+	unsigned long set = q->children;
 	u64 now = ktime_get_ns();
-	u32 i;
+	struct dynprio_leaf *leaf;
 
-	if (q->sched.move)
+	if (sched->move)
 		dynprio_move_packets(sch, U32_MAX, &dropped);
-	purge_groups(&q->sched);
-	for (i = 0; i < q->sched.cfg.classes; i++) {
-		struct dynprio_class *cl = &q->sched.classes[i];
+	dynprio_for_each_leaf(leaf, sched->root.leaf, set) {
+		qdisc_reset(dynprio_child(leaf->cl)->qdisc);
+		while (leaf->packets)
+			dynprio_child_take(leaf);
+	}
+	while (sched->packets) {
+		struct dynprio_group *group = sched->tree.busy ?: &sched->root;
 
-		if (cl->child) {
-			qdisc_reset(dynprio_child(cl)->qdisc);
-			while (cl->packets)
-				dynprio_child_take(&q->sched, cl);
-		}
-		while (cl->packets)
-			kfree_skb(take_any(q, cl, now));
+		kfree_skb(take_any(q, group->leaf[__ffs(group->backlogged)], now));
 	}
 }

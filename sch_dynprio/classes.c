@@ -61,12 +61,13 @@ static int dynprio_graft(struct Qdisc *sch, unsigned long arg, struct Qdisc *new
 			return -ENOMEM;
 		}
 		child->qdisc = new;
+		dynprio_ages_init(&child->ages, child->ring, DYNPRIO_AGES);
 	}
 
 	sch_tree_lock(sch);
 	if (before) {
 		qdisc_purge_queue(before->qdisc);
-		dynprio_child_sync(&q->sched, cl, 0, 0);
+		dynprio_child_sync(dynprio_link_leaf(&q->sched, cl), 0, 0);
 	} else {
 		dynprio_drop_class(sch, cl);
 	}

@@ -73,7 +73,7 @@ static __always_inline u32 dynprio_map_class(const struct dynprio_qdisc *q,
 	}
 	class = unlikely(cfg->has_priomap) ? cfg->priomap[skb->priority & TC_PRIO_MAX] :
 					     q->dscp_class[id.dsfield >> 2];
-	if (unlikely(q->sched.backlogged & ~BIT(class) || q->sched.grouped))
+	if (unlikely(q->sched.root.backlogged & ~BIT(class) || q->sched.grouped))
 		return dynprio_tunnel_class(q, skb, id.hash, class);
 	return class;
 }

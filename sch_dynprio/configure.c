@@ -71,7 +71,7 @@ static void swap_classes(struct Qdisc *sch, const struct dynprio_config *cfg,
 			int lost = qdisc_qlen(dynprio_child(cl)->qdisc);
 
 			qdisc_purge_queue(dynprio_child(cl)->qdisc);
-			dynprio_child_sync(&q->sched, cl, 0, 0);
+			dynprio_child_sync(&q->sched.leaves[i], 0, 0);
 			q->children &= ~cl->bit;
 			classes[cfg->classes - 1].drops += lost;
 		}

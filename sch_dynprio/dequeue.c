@@ -14,10 +14,10 @@
 static enum dynprio_verdict ask_child(struct Qdisc *sch, struct dynprio_departure *dep)
 {
 	struct dynprio_qdisc *q = qdisc_priv(sch);
-	struct dynprio_class *cl = dep->pick.cl;
-	struct sk_buff *skb = qdisc_dequeue_peeked(dynprio_child(cl)->qdisc);
+	struct dynprio_leaf *leaf = dep->pick.leaf;
+	struct sk_buff *skb = qdisc_dequeue_peeked(dynprio_child(leaf->cl)->qdisc);
 
-	dynprio_child_sync(&q->sched, cl, dynprio_child_qlen(cl) + !!skb, dep->time_ns);
+	dynprio_child_sync(leaf, dynprio_child_qlen(leaf->cl) + !!skb, dep->time_ns);
 	if (!skb)
 		return DYNPRIO_NOTHING;
 	dep->node = dynprio_node(skb);
@@ -52,12 +52,9 @@ static noinline struct sk_buff *dequeue_slow(struct Qdisc *sch, unsigned long el
 			dynprio_count_drop(sch, dynprio_skb(dep->node), &dropped);
 			dynprio_free_congested(sch, dynprio_skb(dep->node));
 		} else {
-			eligible &= ~(unsigned long)dep->pick.cl->bit;
+			eligible &= ~(unsigned long)dep->pick.leaf->bit;
 		}
-		if (q->sched.grouped)
-			verdict = dynprio_grouped_dequeue(&q->sched, &dynprio_skb_ops, dep);
-		else
-			verdict = dynprio_sched_dequeue(&q->sched, &dynprio_skb_ops, eligible, dep);
+		verdict = dynprio_sched_dequeue(&q->sched, &dynprio_skb_ops, eligible, dep);
 	}
 
 	/*
@@ -70,7 +67,7 @@ static noinline struct sk_buff *dequeue_slow(struct Qdisc *sch, unsigned long el
 	if (verdict != DYNPRIO_NOTHING)
 		return send(sch, dep->node);
 
-	q->stalled = q->children & ~eligible && !(q->sched.backlogged & eligible);
+	q->stalled = q->children & ~eligible && !(q->sched.root.backlogged & eligible);
 	/* Returning NULL stops qdisc_run(), so set the watchdog to resume it. */
 	if (dropped.packets)
 		qdisc_watchdog_schedule_ns(&q->watchdog, dep->time_ns);
@@ -85,7 +82,7 @@ static __always_inline struct sk_buff *finish(struct Qdisc *sch, unsigned long e
 	if (likely(verdict == DYNPRIO_SEND))
 		return send(sch, dep->node);
 	return dequeue_slow(sch, eligible, &(struct dynprio_departure){
-		dep->time_ns, dep->node, { dep->pick.cl, dep->pick.flow, dep->pick.spare },
+		dep->time_ns, dep->node, { dep->pick.leaf, dep->pick.flow, dep->pick.spare },
 		dep->drops, dep->same_flow
 	}, verdict);
 }
@@ -102,7 +99,7 @@ static __always_inline bool timer_will_do(struct dynprio_qdisc *q)
 	u64 expires_ns = hrtimer_get_softexpires(timer);
 
 	return hrtimer_is_queued(timer) && shaper->next_ns - expires_ns <= shaper->burst_ns &&
-	       expires_ns > q->sched.meter.last_ns + shaper->burst_ns / 4;
+	       expires_ns > q->sched.now + shaper->burst_ns / 4;
 }
 
 static struct sk_buff *throttle(struct Qdisc *sch)
@@ -115,23 +112,30 @@ static struct sk_buff *throttle(struct Qdisc *sch)
 	return NULL;
 }
 
-static __always_inline struct sk_buff *nothing_queued(struct Qdisc *sch)
+/* No packet may go: there is none, or all wait for a group's ceiling. */
+static __always_inline struct sk_buff *nothing_ready(struct Qdisc *sch)
 {
-	const struct dynprio_qdisc *q = qdisc_priv(sch);
+	struct dynprio_qdisc *q = qdisc_priv(sch);
 
-	/* With no packets, all that counts is the table's growth. */
-	if (unlikely(q->sched.memory))
+	if (unlikely(q->sched.packets)) {
+		qdisc_qstats_overlimit(sch);
+		if (q->sched.tree.throttled)
+			qdisc_watchdog_schedule_ns(&q->watchdog, dynprio_tree_next_ns(&q->sched));
+	} else if (unlikely(q->sched.memory)) {
+		/* With no packets, all that counts is the table's growth. */
 		dynprio_tidy(sch);
+	}
 	return NULL;
 }
 
-/* Some class must have a packet. */
 static noinline struct sk_buff *dequeue_shaped(struct Qdisc *sch)
 {
 	struct dynprio_departure dep = { .time_ns = ktime_get_ns() };
 	struct dynprio_qdisc *q = qdisc_priv(sch);
 	enum dynprio_verdict verdict;
 
+	if (!dynprio_tree_ready_at(&q->sched, dep.time_ns))
+		return nothing_ready(sch);
 	if (!dynprio_shaper_open(&q->sched.shaper, dep.time_ns))
 		return throttle(sch);
 
@@ -139,23 +143,19 @@ static noinline struct sk_buff *dequeue_shaped(struct Qdisc *sch)
 	return finish(sch, ALL_CLASSES, &dep, verdict);
 }
 
-static noinline struct sk_buff *dequeue_with_children(struct Qdisc *sch)
+static noinline void poll_children(struct dynprio_qdisc *q)
 {
-	struct dynprio_qdisc *q = qdisc_priv(sch);
 	unsigned long set = q->children;
 	u64 now = ktime_get_ns();
 	struct dynprio_class *cl;
 
 	dynprio_for_each_class(cl, q->sched.classes, set)
 		dynprio_poll_child(q, cl, now);
-	if (!q->sched.backlogged)
-		return nothing_queued(sch);
 
 	/* The link was idle while the children returned NULL, and idle time is not made up for. */
 	if (q->stalled)
 		dynprio_shaper_wake(&q->sched.shaper, now);
 	q->stalled = false;
-	return dequeue_shaped(sch);
 }
 
 /* Whether a dynprio_mq's queue may send now. It is asked only if it has a packet that is ready. */
@@ -170,42 +170,6 @@ static bool clock_allows(struct dynprio_mq_queue *queue, u64 now)
 		spin_unlock(&queue->root->clock_lock);
 	}
 	return dynprio_account_ready(account, sched);
-}
-
-/* @shared is the instance's own private data if the link's clock is a dynprio_mq's, or NULL. */
-static noinline struct sk_buff *dequeue_grouped(struct Qdisc *sch, struct dynprio_mq_queue *shared)
-{
-	struct dynprio_departure dep = {};
-	struct dynprio_qdisc *q = qdisc_priv(sch);
-	struct dynprio_sched *sched = &q->sched;
-	struct sk_buff *skb;
-
-	if (!sched->packets)
-		return nothing_queued(sch);
-	/* As in dynprio_dequeue(). */
-	if (!shared && dynprio_tree_is_ready(sched) &&
-	    !dynprio_shaper_open(&sched->shaper, sched->meter.last_ns) && timer_will_do(q)) {
-		qdisc_qstats_overlimit(sch);
-		return NULL;
-	}
-	dep.time_ns = ktime_get_ns();
-	dynprio_tree_release(sched, dep.time_ns);
-	if (!dynprio_tree_is_ready(sched)) {
-		qdisc_qstats_overlimit(sch);
-		if (sched->tree->throttled)
-			qdisc_watchdog_schedule_ns(&q->watchdog, dynprio_tree_next_ns(sched));
-		return NULL;
-	}
-	if (shared ? !clock_allows(shared, dep.time_ns) :
-		     !dynprio_shaper_open(&sched->shaper, dep.time_ns))
-		return throttle(sch);
-
-	skb = finish(sch, ALL_CLASSES, &dep,
-		     dynprio_grouped_dequeue(sched, &dynprio_skb_ops, &dep));
-	if (skb && shared)
-		dynprio_account_charge(&shared->account, &sched->classes[DYNPRIO_GROUPS_CLASS],
-				       dynprio_node(skb)->len, dynprio_tree_is_ready(sched));
-	return skb;
 }
 
 /* A change is moving the backlog, and the link must not idle for that. */
@@ -227,15 +191,13 @@ struct sk_buff *dynprio_dequeue(struct Qdisc *sch)
 		return qdisc_dequeue_peeked(sch);
 	if (unlikely(sched->move))
 		help_move(sch);
-	if (unlikely(sched->grouped))
-		return dequeue_grouped(sch, NULL);
 	if (unlikely(q->children))
-		return dequeue_with_children(sch);
-	if (!sched->backlogged)
-		return nothing_queued(sch);
+		poll_children(q);
+	if (!dynprio_tree_is_ready(sched))
+		return sched->tree.throttled ? dequeue_shaped(sch) : nothing_ready(sch);
 
 	/* Most throttled calls follow an enqueue. Use its time, and save reading the clock. */
-	if (!dynprio_shaper_open(&sched->shaper, sched->meter.last_ns) && timer_will_do(q)) {
+	if (!dynprio_shaper_open(&sched->shaper, sched->now) && timer_will_do(q)) {
 		qdisc_qstats_overlimit(sch);
 		return NULL;
 	}
@@ -252,15 +214,25 @@ static noinline struct sk_buff *dequeue_shared(struct Qdisc *sch)
 	enum dynprio_verdict verdict;
 	struct sk_buff *skb;
 
+	if (!dynprio_tree_ready_at(sched, now))
+		return nothing_ready(sch);
 	if (!clock_allows(queue, now))
 		return throttle(sch);
 
+	if (sched->grouped) {
+		skb = finish(sch, ALL_CLASSES, &dep,
+			     dynprio_sched_dequeue(sched, &dynprio_skb_ops, ALL_CLASSES, &dep));
+		if (skb)
+			dynprio_account_charge(account, &sched->classes[DYNPRIO_GROUPS_CLASS],
+					       dynprio_node(skb)->len, dynprio_tree_is_ready(sched));
+		return skb;
+	}
 	verdict = dynprio_sched_dequeue(sched, &dynprio_skb_ops, account->funded, &dep);
 	/* After a drop the turn stays with the class, whose budget will pay for it. */
-	skb = finish(sch, dep.pick.cl->bit, &dep, verdict);
+	skb = finish(sch, dep.pick.leaf->bit, &dep, verdict);
 	if (skb)
-		dynprio_account_charge(account, dep.pick.cl, dynprio_node(skb)->len,
-				       dep.pick.cl->packets);
+		dynprio_account_charge(account, dep.pick.leaf->cl, dynprio_node(skb)->len,
+				       dep.pick.leaf->packets);
 	return skb;
 }
 
@@ -272,14 +244,13 @@ struct sk_buff *dynprio_mq_dequeue(struct Qdisc *sch)
 
 	if (unlikely(sched->move))
 		help_move(sch);
-	if (unlikely(sched->grouped))
-		return dequeue_grouped(sch, sched->shaper.byte_time ? queue : NULL);
-	if (!sched->backlogged)
-		return nothing_queued(sch);
+	if (!dynprio_tree_is_ready(sched) && !sched->tree.throttled)
+		return nothing_ready(sch);
 	if (!sched->shaper.byte_time)
 		return dequeue_shaped(sch);
-	if (!dynprio_account_ready(&queue->account, sched) && timer_will_do(&queue->q) &&
-	    !dynprio_account_must_ask(&queue->account, sched, sched->meter.last_ns)) {
+	if (dynprio_tree_is_ready(sched) && !dynprio_account_ready(&queue->account, sched) &&
+	    timer_will_do(&queue->q) &&
+	    !dynprio_account_must_ask(&queue->account, sched, sched->now)) {
 		qdisc_qstats_overlimit(sch);
 		return NULL;
 	}

@@ -150,10 +150,10 @@ static int put_histogram(struct sk_buff *skb, const struct dynprio_delay *delay)
 	return 0;
 }
 
-static int put_hosts(struct sk_buff *skb, const struct dynprio_class *cl)
+static int put_hosts(struct sk_buff *skb, const struct dynprio_class_queue *queue)
 {
 	struct tc_dynprio_host_stats top[DYNPRIO_TOP_HOSTS];
-	u32 count = cl->queue ? dynprio_busiest_hosts(cl->queue, ktime_get_ns(), top) : 0, i;
+	u32 count = queue ? dynprio_busiest_hosts(queue, ktime_get_ns(), top) : 0, i;
 
 	for (i = 0; i < count; i++)
 		if (nla_put(skb, TCA_DYNPRIO_STATS_HOST, sizeof(*top), &top[i]))
@@ -192,7 +192,7 @@ int dynprio_dump_class_stats(struct Qdisc *sch, unsigned long arg, struct gnet_d
 	if (arg <= q->sched.cfg.classes)
 		err = put_histogram(d->skb, &q->sched.classes[arg - 1].delay) ?:
 		      put_class_stats(d->skb, q, arg - 1, &class) ?:
-		      (for_admin ? put_hosts(d->skb, &q->sched.classes[arg - 1]) : 0);
+		      (for_admin ? put_hosts(d->skb, q->sched.leaves[arg - 1].queue) : 0);
 	dynprio_unlock_tree(root);
 	return dynprio_end_nest(d->skb, nest, err) ?: dynprio_put_generic(d, &class);
 }

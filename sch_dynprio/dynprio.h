@@ -9,7 +9,8 @@
 
 #include "compat.h"
 #include "core/config.h"
-#include "core/grouped.h"
+#include "core/dequeue.h"
+#include "core/enqueue.h"
 
 /* Each enqueue and dequeue moves this many during a change, so that a flood cannot prolong it. */
 #define DYNPRIO_MOVE_STEP	2
@@ -41,6 +42,7 @@ struct dynprio_qdisc {
 struct dynprio_child {
 	struct Qdisc *qdisc;
 	struct dynprio_ages ages;
+	struct dynprio_age ring[DYNPRIO_AGES];
 };
 
 /* Packets that are yet to be reported to our parents. */
@@ -168,7 +170,7 @@ static inline u32 dynprio_child_qlen(const struct dynprio_class *cl)
 /* A child's qlen can change without a call from us, so update the core's count from it. */
 static inline void dynprio_poll_child(struct dynprio_qdisc *q, struct dynprio_class *cl, u64 now)
 {
-	dynprio_child_sync(&q->sched, cl, dynprio_child_qlen(cl), now);
+	dynprio_child_sync(dynprio_link_leaf(&q->sched, cl), dynprio_child_qlen(cl), now);
 }
 
 /* Takes a packet that will be dropped out of our counts. */

@@ -34,28 +34,23 @@ static noinline void drop_evicted(struct Qdisc *sch, struct dynprio_overflow ove
 	}
 }
 
-static __always_inline int enqueue_own(struct sk_buff *skb, struct Qdisc *sch,
-				       struct dynprio_class *cl, struct dynprio_identity id,
-				       struct sk_buff **to_free, struct outcome *outcome,
-				       bool grouped)
+static __always_inline int enqueue_own(struct sk_buff *skb, struct Qdisc *sch, u32 class,
+				       struct dynprio_identity id, struct sk_buff **to_free,
+				       struct outcome *outcome)
 {
 	struct dynprio_qdisc *q = qdisc_priv(sch);
 	const struct dynprio_arrival arrival = {
 		.node = dynprio_node(skb),
-		.cl = cl,
+		.class = class,
 		.len = dynprio_charged_len(sch, skb),
 		.time_ns = ktime_get_ns(),
-		.id = { id.hash, grouped ? dynprio_named_group(q, skb) ?: id.group : 0 },
+		.id = { id.hash, id.group },
 		.ecn = id.dsfield & INET_ECN_MASK,
 	};
-	struct dynprio_overflow overflow;
+	struct dynprio_overflow overflow = dynprio_sched_enqueue(&q->sched, &dynprio_skb_ops,
+								 &arrival,
+								 skb_queue_len(&sch->gso_skb));
 
-	if (grouped)
-		overflow = dynprio_grouped_enqueue(&q->sched, &dynprio_skb_ops, &arrival,
-						   skb_queue_len(&sch->gso_skb));
-	else
-		overflow = dynprio_sched_enqueue(&q->sched, &dynprio_skb_ops, &arrival,
-						 skb_queue_len(&sch->gso_skb));
 	if (unlikely(overflow.refused)) {
 		dynprio_mark_overlimit(skb);
 		return qdisc_drop(skb, sch, to_free);
@@ -69,30 +64,24 @@ static __always_inline int enqueue_own(struct sk_buff *skb, struct Qdisc *sch,
 	return NET_XMIT_SUCCESS;
 }
 
-static noinline int enqueue_grouped(struct sk_buff *skb, struct Qdisc *sch,
-				    struct dynprio_class *cl, struct dynprio_identity id,
-				    struct sk_buff **to_free, struct outcome *outcome)
-{
-	return enqueue_own(skb, sch, cl, id, to_free, outcome, true);
-}
-
 /* The child may drop other packets, split this one, or re-enter our enqueue. */
 static noinline int enqueue_child(struct sk_buff *skb, struct Qdisc *sch, struct dynprio_class *cl,
 				  struct sk_buff **to_free)
 {
 	u32 size = qdisc_pkt_len(skb), len = dynprio_charged_len(sch, skb);
 	struct dynprio_qdisc *q = qdisc_priv(sch);
+	struct dynprio_leaf *leaf = dynprio_link_leaf(&q->sched, cl);
 	u64 now = ktime_get_ns();
 	int ret;
 
 	dynprio_poll_child(q, cl, now);
-	dynprio_arrive(&q->sched, len, now, !q->sched.backlogged);
+	dynprio_arrive(&q->sched, len, now);
 
 	ret = qdisc_enqueue(skb, dynprio_child(cl)->qdisc, to_free);
 	if (ret == NET_XMIT_SUCCESS) {
 		qdisc_qlen_inc(sch);
 		qstats_backlog_add(sch, size);
-		dynprio_child_sync(&q->sched, cl, cl->packets + 1, now);
+		dynprio_child_sync(leaf, leaf->packets + 1, now);
 	} else if (net_xmit_drop_count(ret)) {
 		qdisc_qstats_drop(sch);
 		dynprio_dropped(&q->sched, cl, len);
@@ -148,6 +137,7 @@ int dynprio_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_
 		class = dynprio_map_class(q, skb, id);
 	}
 	cl = &q->sched.classes[class];
+	id.group = dynprio_named_group(q, skb) ?: id.group;
 
 	skb_mark_not_on_list(skb);
 	if (skb_is_gso(skb)) {
@@ -168,10 +158,8 @@ int dynprio_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_
 			dynprio_wash(seg);
 		if (unlikely(cl->child))
 			ret = enqueue_child(seg, sch, cl, to_free);
-		else if (unlikely(q->sched.grouped))
-			ret = enqueue_grouped(seg, sch, cl, id, to_free, &outcome);
 		else
-			ret = enqueue_own(seg, sch, cl, id, to_free, &outcome, false);
+			ret = enqueue_own(seg, sch, class, id, to_free, &outcome);
 		if (likely(ret == NET_XMIT_SUCCESS)) {
 			outcome.queued.packets++;
 			outcome.queued.bytes += seg_size;

@@ -82,7 +82,7 @@ static int put_options(struct sk_buff *skb, const struct dynprio_listing *group,
 				 TCA_DYNPRIO_GROUP_PAD) ?:
 	       nla_put_u64_64bit(skb, TCA_DYNPRIO_GROUP_CEIL, group->plan.terms.ceil,
 				 TCA_DYNPRIO_GROUP_PAD) ?:
-	       nla_put_u32(skb, TCA_DYNPRIO_GROUP_WEIGHT, group->weight) ?:
+	       nla_put_u32(skb, TCA_DYNPRIO_GROUP_WEIGHT, group->weight ?: DYNPRIO_ONE) ?:
 	       (dynprio_is_for_admin(skb) ? put_identity(skb, group) : 0);
 }
 

@@ -3,13 +3,9 @@
  * Adding, changing and deleting a group. A request is checked, and all memory allocated, before
  * anything is put into force. Each instance is then told, under its own lock.
  */
-#include <linux/delay.h>
 #include <linux/slab.h>
 
 #include "groups.h"
-
-/* The core allocates atomically, which may fail for a moment. */
-#define MOVE_TRIES	10
 
 #define ATTR(name)	TCA_DYNPRIO_GROUP_##name
 
@@ -97,7 +93,7 @@ static const char *read_terms(const struct dynprio_listing *group, struct wish *
 	bool fresh = !group || tb[ATTR(DEFAULTS)];
 
 	wish->terms = fresh ? (struct dynprio_terms){} : group->plan.terms;
-	wish->weight = fresh ? DYNPRIO_ONE : group->weight;
+	wish->weight = fresh ? 0 : group->weight;
 	wish->clear = fresh || tb[ATTR(CLEAR)];
 	if (tb[ATTR(RATE)])
 		wish->terms.rate = nla_get_u64(tb[ATTR(RATE)]);
@@ -111,7 +107,7 @@ static const char *read_terms(const struct dynprio_listing *group, struct wish *
 		return "a group's \"rate\" and \"ceil\" must be 8kbit to 400gbit";
 	if (wish->terms.ceil && wish->terms.rate > wish->terms.ceil)
 		return "a group's \"rate\" must not be above its \"ceil\"";
-	if (!dynprio_option_allows(TCA_DYNPRIO_HOST_RULES, wish->weight))
+	if (tb[ATTR(WEIGHT)] && !dynprio_option_allows(TCA_DYNPRIO_HOST_RULES, wish->weight))
 		return "a group's \"weight\" must be 0.1 to 100";
 	wish->terms.weight = dynprio_weight(wish->weight);
 	return NULL;
@@ -167,7 +163,7 @@ static int make_directory(const struct dynprio_instances *qdisc)
 static void tell_instances(const struct dynprio_instances *qdisc, struct dynprio_listing *group,
 			   bool deleted, bool regrouped)
 {
-	u32 i, tries;
+	u32 i;
 
 	for (i = 0; i < qdisc->count; i++) {
 		struct Qdisc *sch = qdisc->instances[i];
@@ -177,12 +173,8 @@ static void tell_instances(const struct dynprio_instances *qdisc, struct dynprio
 		sch_tree_lock(sch);
 		if (deleted)
 			dynprio_plan_deleted(sched, &group->plan);
-		for (tries = MOVE_TRIES; !deleted && tries &&
-		     !dynprio_plan_changed(sched, &group->plan, ktime_get_ns()); tries--) {
-			sch_tree_unlock(sch);
-			msleep(20);
-			sch_tree_lock(sch);
-		}
+		else
+			dynprio_plan_changed(sched, &group->plan, ktime_get_ns());
 		if (regrouped && sched->table)
 			sched->table->generation++;
 		sched->has_plans = !xa_empty(&q->directory->by_minor);

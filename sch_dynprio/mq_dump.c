@@ -72,7 +72,7 @@ static void sum_class(struct dynprio_mq *mq, u32 index, bool with_hosts,
 		if (index < sched->cfg.classes) {
 			dynprio_total_add_class(total, sched, index, now);
 			if (with_hosts)
-				dynprio_total_add_hosts(total, &sched->classes[index], now);
+				dynprio_total_add_hosts(total, &sched->leaves[index], now);
 		}
 		unlock_queue(mq->queues[i]);
 	}

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Giving flows and hosts their entries, and taking those back. */
 #include "admit.h"
-#include "group_queue.h"
 #include "owner.h"
+#include "tree.h"
 
 /* The most idle flows that one admission forgets. */
 #define FORGET_STEP	32
@@ -71,7 +71,7 @@ static __always_inline struct dynprio_entry *add_entry(struct dynprio_sched *sch
 /* Added to a host's hash, so that one address is another host in each group. */
 static u32 salt_of(struct dynprio_class_queue *queue)
 {
-	return queue->grouped ? dynprio_group_queue(queue)->entry.tag * 0x85ebca6b : 0;
+	return queue->leaf->group->entry.tag * 0x85ebca6b;
 }
 
 /* Returns the host with one more user, or NULL. */
@@ -88,7 +88,7 @@ static __always_inline struct dynprio_host *get_host(struct dynprio_sched *sched
 		if (!host)
 			return NULL;
 		dynprio_host_init(queue, host, new->node->len);
-		dynprio_hold_queue(queue);
+		queue->users++;
 		if (queue->watch)
 			dynprio_usage_begin(queue->watch, host, end->address, end->prefix_len);
 	}
@@ -118,6 +118,33 @@ static struct dynprio_flow *add_flow(struct dynprio_sched *sched, const struct c
 	return flow;
 }
 
+/*
+ * Charges a flow to @host. If that is in another group, its packets count there as having just
+ * come. That takes a step for each, but happens only when the groups have been changed.
+ */
+static void transfer(struct dynprio_sched *sched, struct dynprio_flow *flow,
+		     struct dynprio_host *host, const u16 end_count[2], u64 now)
+{
+	struct dynprio_leaf *from = flow->host->queue->leaf, *to = host->queue->leaf;
+	const struct dynprio_node *node;
+	s64 bytes = flow->entry.backlog;
+	s32 packets = 0;
+
+	dynprio_flow_rehome(flow, host, end_count, now);
+	if (from == to)
+		return;
+	for (node = flow->queue.head; node; node = node->next, packets++) {
+		dynprio_ages_pop(&from->ages);
+		dynprio_leaf_lose(from);
+		dynprio_ages_push(&to->ages, now);
+		dynprio_leaf_gain(to, now);
+	}
+	from->backlog -= bytes;
+	to->backlog += bytes;
+	dynprio_tree_note(sched, from, -packets, -bytes);
+	dynprio_tree_note(sched, to, packets, bytes);
+}
+
 /* Without memory for its new host, a flow stays with the old one. */
 static void reassign(struct dynprio_sched *sched, const struct candidate *new,
 		     struct dynprio_flow *flow)
@@ -129,17 +156,17 @@ static void reassign(struct dynprio_sched *sched, const struct candidate *new,
 		return;
 	flow->entry.epoch = dynprio_epoch(sched->table, now);
 	if (host != old || memcmp(flow->end_count, new->owner.end_count, sizeof(flow->end_count)))
-		dynprio_flow_transfer(sched, flow, host, new->owner.end_count, now);
+		transfer(sched, flow, host, new->owner.end_count, now);
 	put_host(sched, old);
 }
 
 /* In a mode without flows, all that share a host share a queue. */
-static u32 shared_tag(const struct dynprio_config *cfg, const struct candidate *new)
+static u32 shared_tag(const struct dynprio_sched *sched, const struct candidate *new)
 {
 	u32 tag = new->owner.end.hash + salt_of(new->queue);
 
-	/* Tag 0 is what dynprio_find_flow() looks for in these modes. */
-	return tag ?: cfg->flow_mode != DYNPRIO_MODE_FLOWBLIND;
+	/* In these modes dynprio_find_flow() looks for tag 0, which must be every packet's. */
+	return tag ?: sched->cfg.flow_mode != DYNPRIO_MODE_FLOWBLIND || sched->grouped;
 }
 
 /* Another class than @class in which the flow of @hash has packets waiting, or else @class. */
@@ -152,9 +179,9 @@ u32 dynprio_waiting_class(const struct dynprio_sched *sched, u32 hash, u32 class
 		const struct dynprio_flow *flow;
 
 		if (other == class ||
-		    !(sched->classes[other].packets | sched->tree->classes[other].packets))
+		    !(sched->leaves[other].packets | sched->tree.classes[other].packets))
 			continue;
-		flow = dynprio_find_flow(sched->classes[other].queue, hash);
+		flow = dynprio_find_flow(sched->table, other, hash);
 		if (flow && flow->queue.head)
 			return other;
 	}
@@ -170,7 +197,7 @@ struct dynprio_flow *dynprio_admit_flow(struct dynprio_sched *sched,
 					struct dynprio_node *node, struct dynprio_flow_id id,
 					struct dynprio_flow *flow)
 {
-	struct candidate new = { .node = node, .queue = sched->classes[class].queue };
+	struct candidate new = { .node = node };
 	struct dynprio_table *table = sched->table;
 	struct dynprio_group_name name = {};
 	struct dynprio_ends ends;
@@ -181,16 +208,15 @@ struct dynprio_flow *dynprio_admit_flow(struct dynprio_sched *sched,
 		dynprio_forget_flows(sched, node->arrival_ns, FORGET_STEP);
 	if (sched->grouped || dynprio_config_has_hosts(&sched->cfg))
 		ops->read_ends(sched, node, &ends);
-	if (sched->grouped) {
+	if (sched->grouped)
 		name = dynprio_choose_group(sched, ops, node, id.group, ends, &end);
-		new.queue = dynprio_get_queue(sched, &name, class, node->arrival_ns);
-		if (!new.queue)
-			return flow;
-	}
+	new.queue = dynprio_get_queue(sched, &name, class, node->arrival_ns);
+	if (!new.queue)
+		return flow;
 
 	dynprio_choose_owner(sched, flow, &ends, &new.owner);
 	if (!table->hash_mask) {
-		tag = shared_tag(&sched->cfg, &new);
+		tag = shared_tag(sched, &new);
 		flow = dynprio_flow_of(dynprio_lookup(table, tag, class));
 	}
 	if (flow)

@@ -26,21 +26,35 @@ static inline u16 dynprio_epoch(const struct dynprio_table *table, u64 now)
 	return (now >> 31 & table->epoch_mask) + table->generation;
 }
 
-/* @hash must be keyed, or a sender could lengthen one chain. May return NULL. */
-static __always_inline struct dynprio_flow *dynprio_find_flow(struct dynprio_class_queue *queue,
+/*
+ * @hash must be keyed, or a sender could lengthen one chain. May return NULL. In a mode without
+ * flows it finds only that of `flowblind` on the link.
+ */
+static __always_inline struct dynprio_flow *dynprio_find_flow(struct dynprio_table *table, u32 class,
 							      u32 hash)
 {
-	struct dynprio_table *table = queue->table;
-
-	return dynprio_flow_of(dynprio_lookup(table, hash & table->hash_mask, queue->class));
+	return dynprio_flow_of(dynprio_lookup(table, hash & table->hash_mask, class));
 }
 
-/* Whether there is a @flow, and no reason to choose its host again. */
+/* Whether the flow's packets have named its group by the minor number @named, or none by 0. */
+static inline bool dynprio_flow_is_named(const struct dynprio_flow *flow, u32 named)
+{
+	const struct dynprio_plan *plan;
+
+	if (likely(!flow->named))
+		return !named;
+	plan = flow->host->queue->leaf->group->plan;
+	return named == (plan ? plan->minor : 0);
+}
+
+/* Whether there is a @flow, and no reason to choose its group and its host again. */
 static __always_inline bool dynprio_flow_is_settled(const struct dynprio_table *table,
-						    const struct dynprio_flow *flow, u64 now)
+						    const struct dynprio_flow *flow, u32 named,
+						    u64 now)
 {
 	return flow && flow->entry.epoch == dynprio_epoch(table, now) &&
-	       table->end_count[flow->end_count[1]] <= table->end_count[flow->end_count[0]];
+	       table->end_count[flow->end_count[1]] <= table->end_count[flow->end_count[0]] &&
+	       dynprio_flow_is_named(flow, named);
 }
 
 #endif

@@ -5,19 +5,19 @@
 /* Halves a full ring by joining neighbours, and sizes new runs to match. */
 void dynprio_ages_coarsen(struct dynprio_ages *ages)
 {
-	u32 i, packets = 0;
+	u32 half = (ages->mask + 1) / 2, packets = 0, i;
 
-	for (i = 0; i < DYNPRIO_AGES / 2; i++) {
-		struct dynprio_age joined = ages->entry[(ages->head + 2 * i) % DYNPRIO_AGES];
+	for (i = 0; i < half; i++) {
+		struct dynprio_age joined = *dynprio_age_at(ages, ages->head + 2 * i);
 
-		joined.packets += ages->entry[(ages->head + 2 * i + 1) % DYNPRIO_AGES].packets;
-		ages->entry[(ages->head + i) % DYNPRIO_AGES] = joined;
+		joined.packets += dynprio_age_at(ages, ages->head + 2 * i + 1)->packets;
+		*dynprio_age_at(ages, ages->head + i) = joined;
 		packets += joined.packets;
 	}
-	ages->tail = ages->head + DYNPRIO_AGES / 2;
+	ages->tail = ages->head + half;
 	/* Runs count arrivals, and some of those may have been removed. */
 	ages->extra = ages->by_packet ? min_t(u32, 2 * ages->extra + 1, DYNPRIO_MAX_LIMIT) :
-					DIV_ROUND_UP(packets, DYNPRIO_AGES / 2) - 1;
+					DIV_ROUND_UP(packets, half) - 1;
 }
 
 /* Takes out the arrival at @arrival_ns, or else the nearest before it. */
@@ -28,15 +28,15 @@ void dynprio_ages_remove(struct dynprio_ages *ages, u64 arrival_ns)
 	while (end - at > 1) {
 		u32 middle = (at + end) / 2;
 
-		if (ages->entry[(ages->head + middle) % DYNPRIO_AGES].time_ns <= arrival_ns)
+		if (dynprio_age_at(ages, ages->head + middle)->time_ns <= arrival_ns)
 			at = middle;
 		else
 			end = middle;
 	}
-	while (!ages->entry[(ages->head + at) % DYNPRIO_AGES].packets)
+	while (!dynprio_age_at(ages, ages->head + at)->packets)
 		at--;
 	if (at)
-		ages->entry[(ages->head + at) % DYNPRIO_AGES].packets--;
+		dynprio_age_at(ages, ages->head + at)->packets--;
 	else
 		dynprio_ages_pop(ages);
 }

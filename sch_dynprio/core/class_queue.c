@@ -268,7 +268,7 @@ static __always_inline u32 excused_ns(const struct dynprio_class_queue *queue,
 }
 
 /* The queue must have a packet, and no turn may be under way. */
-struct dynprio_flow *dynprio_begin_turn(struct dynprio_class_queue *queue, u64 now)
+struct dynprio_flow *dynprio_begin_turn(struct dynprio_class_queue *queue)
 {
 	struct dynprio_flow *flow = dynprio_pick_flow(queue);
 

@@ -23,6 +23,7 @@
 struct dynprio_class_queue {
 	/* Used for each packet. */
 	struct dynprio_table *table;
+	struct dynprio_leaf *leaf;
 	struct dynprio_flow *serving;	/* NULL between flows' turns */
 	u32 turn_bytes;		/* sent in the host's turn */
 	u32 quantum;		/* that turn ends once it has sent this much */
@@ -46,7 +47,7 @@ struct dynprio_class_queue {
 	u32 max_debt;		/* in bytes of a host's work */
 	u32 hurry;		/* how far a host is, as work */
 	u16 patience_ms;
-	bool grouped;		/* it is a group's; see group.h */
+	u32 users;		/* its hosts */
 	struct dynprio_watch *watch;	/* NULL without `host-stats` */
 	u32 short_flows;	/* that option */
 
@@ -72,7 +73,7 @@ void dynprio_flow_emptied(struct dynprio_class_queue *queue, struct dynprio_flow
 			  bool evicted);
 void dynprio_flow_rehome(struct dynprio_flow *flow, struct dynprio_host *host,
 			 const u16 end_count[2], u64 now);
-struct dynprio_flow *dynprio_begin_turn(struct dynprio_class_queue *queue, u64 now);
+struct dynprio_flow *dynprio_begin_turn(struct dynprio_class_queue *queue);
 void dynprio_end_turn(struct dynprio_class_queue *queue, u64 now);
 
 static inline u32 dynprio_flow_count(const struct dynprio_class_queue *queue)

@@ -7,32 +7,68 @@ static bool too_late(const struct dynprio_sched *sched, const struct dynprio_cla
 	return sched->cfg.late_drop && wait_ns > cl->deadline_ns;
 }
 
-/* @node has just been taken, after @drops others. @flow is NULL under `fifo`. */
-enum dynprio_verdict dynprio_judge(struct dynprio_sched *sched, const struct dynprio_class *cl,
-				   struct dynprio_flow *flow, const struct dynprio_node *node,
-				   u64 now, u32 drops)
+static enum dynprio_verdict verdict_on(struct dynprio_sched *sched,
+				       const struct dynprio_departure *dep)
 {
-	bool may_drop = flow && drops < DYNPRIO_BATCH;
+	const struct dynprio_leaf *leaf = dep->pick.leaf;
+	struct dynprio_flow *flow = dep->pick.flow;
+	bool may_drop = flow && dep->drops < DYNPRIO_BATCH;
 
-	if (may_drop && node->redundant && flow->queue.head)
+	if (may_drop && dep->node->redundant && flow->queue.head)
 		return DYNPRIO_DROP_ACK;
-	if (too_late(sched, cl, now - node->arrival_ns))
+	if (too_late(sched, leaf->cl, dep->time_ns - dep->node->arrival_ns))
 		return DYNPRIO_DROP_LATE;
-	return may_drop ? dynprio_aqm_judge(sched, flow->host->queue, flow, node, now) :
+	return may_drop ? dynprio_aqm_judge(sched, leaf->queue, flow, dep->node, dep->time_ns) :
 			  DYNPRIO_SEND;
+}
+
+/* Counts all but the sending of a packet, which dynprio_sent() does. */
+static void count_verdict(struct dynprio_sched *sched, struct dynprio_departure *dep,
+			  enum dynprio_verdict verdict, struct dynprio_sent packet)
+{
+	struct dynprio_leaf *leaf = dep->pick.leaf;
+	struct dynprio_class *cl = leaf->cl;
+
+	if (verdict == DYNPRIO_DROP_LATE ||
+	    (dynprio_is_sent(verdict) && packet.wait_ns > cl->deadline_ns))
+		cl->late += packet.segs;
+	if (verdict == DYNPRIO_MARK) {
+		cl->marks += packet.segs;
+		dynprio_group_count(leaf->group, DYNPRIO_MARKS, packet.segs);
+	}
+	if (dynprio_is_sent(verdict))
+		return;
+	cl->ack_drops += verdict == DYNPRIO_DROP_ACK;
+	dynprio_dropped(sched, cl, packet.len);
+	dynprio_group_count(leaf->group, DYNPRIO_DROPS, 1);
+	dynprio_not_sent(sched, &dep->pick, packet.len, dep->time_ns);
+	dep->drops++;
+	dep->same_flow = verdict != DYNPRIO_DROP_LATE;
+}
+
+/* For dep->node, which has just been taken, and is @segs packets on the wire. */
+enum dynprio_verdict dynprio_judge(struct dynprio_sched *sched, struct dynprio_departure *dep,
+				   u32 segs)
+{
+	enum dynprio_verdict verdict = verdict_on(sched, dep);
+
+	count_verdict(sched, dep, verdict, (struct dynprio_sent){
+		.len = dep->node->len, .segs = segs, .wait_ns = dep->time_ns - dep->node->arrival_ns
+	});
+	return verdict;
 }
 
 /* After DYNPRIO_ASK_CHILD, for the packet that the child gave. @len is as charged. */
 enum dynprio_verdict dynprio_child_gave(struct dynprio_sched *sched, struct dynprio_departure *dep,
 					u32 len, u32 size, u32 segs)
 {
-	struct dynprio_class *cl = dep->pick.cl;
-	u64 wait_ns = dep->time_ns - dynprio_child_take(sched, cl);
-	enum dynprio_verdict verdict = too_late(sched, cl, wait_ns) ? DYNPRIO_DROP_LATE :
-								      DYNPRIO_SEND;
+	struct dynprio_leaf *leaf = dep->pick.leaf;
+	struct dynprio_sent packet = { len, size, segs, dep->time_ns - dynprio_child_take(leaf) };
+	enum dynprio_verdict verdict =
+		too_late(sched, leaf->cl, packet.wait_ns) ? DYNPRIO_DROP_LATE : DYNPRIO_SEND;
 
-	dynprio_count_verdict(sched, dep, verdict, len, segs, wait_ns);
+	count_verdict(sched, dep, verdict, packet);
 	if (verdict == DYNPRIO_SEND)
-		dynprio_sent(sched, &dep->pick, len, size, segs, wait_ns, dep->time_ns);
+		dynprio_sent(sched, &dep->pick, packet, dep->time_ns);
 	return verdict;
 }

@@ -1,45 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The way in, for the packets that need more: a group, the ACK filter, or memory. */
+/* The way in, for the packets that need more: the ACK filter, or memory. */
 #include "enqueue.h"
-#include "group_queue.h"
-
-/* The minor number by which the flow's packets have named its group, or 0. */
-static u32 named_group(const struct dynprio_flow *flow)
-{
-	const struct dynprio_plan *plan = NULL;
-
-	if (flow->named)
-		plan = dynprio_group_queue(flow->host->queue)->group->plan;
-	return plan ? plan->minor : 0;
-}
-
-/* Returns the flow that has the packet now, or NULL if there is no memory for one. */
-struct dynprio_flow *dynprio_push_grouped(struct dynprio_sched *sched,
-					  const struct dynprio_packet_ops *ops,
-					  struct dynprio_class *cl, struct dynprio_node *node,
-					  struct dynprio_flow_id id)
-{
-	struct dynprio_group_queue *own;
-	struct dynprio_flow *flow = NULL;
-
-	/* In a mode without flows, a packet's queue depends on its group. */
-	if (sched->table->hash_mask)
-		flow = dynprio_find_flow(cl->queue, id.hash);
-	if (!dynprio_flow_is_settled(sched->table, flow, node->arrival_ns) ||
-	    named_group(flow) != id.group)
-		flow = dynprio_admit_flow(sched, ops, cl->queue->class, node, id, flow);
-	if (!flow)
-		return NULL;
-	if (!flow->host->queue->grouped) {
-		dynprio_push_own(sched, cl, flow, node, id.hash);
-		return flow;
-	}
-	own = dynprio_group_queue(flow->host->queue);
-	dynprio_class_queue_push(&own->queue, flow, node, sched->meter.threshold);
-	dynprio_group_queue_count(sched, own, 1, node->len);
-	dynprio_group_queue_settle(sched, own);
-	return flow;
-}
 
 /* @node has just been pushed to @flow. */
 void dynprio_offer_ack(struct dynprio_sched *sched, const struct dynprio_packet_ops *ops,
@@ -58,10 +19,11 @@ void dynprio_offer_ack(struct dynprio_sched *sched, const struct dynprio_packet_
  * own. If that is not enough, the new packet is dropped too.
  */
 struct dynprio_overflow dynprio_push_by_force(struct dynprio_sched *sched,
-					      const struct dynprio_packet_ops *ops,
-					      struct dynprio_class *cl, struct dynprio_node *node,
-					      struct dynprio_flow_id id, u32 peeked)
+					      const struct dynprio_packet_ops *ops, u32 class,
+					      struct dynprio_node *node, struct dynprio_flow_id id,
+					      u32 peeked)
 {
+	struct dynprio_class *cl = &sched->classes[class];
 	struct dynprio_queue evicted = {};
 	struct dynprio_overflow overflow = { .own_flow = true };
 	struct dynprio_flow *flow;
@@ -75,7 +37,7 @@ struct dynprio_overflow dynprio_push_by_force(struct dynprio_sched *sched,
 			return overflow;
 		}
 		dynprio_evict_flow(sched, ops, &evicted);
-	} while (!dynprio_push(sched, ops, cl, node, id, sched->grouped, &flow));
+	} while (!dynprio_push(sched, ops, class, node, id, &flow));
 
 	overflow = dynprio_make_room(sched, ops, cl, flow, peeked);
 	if (evicted.head) {

@@ -1,29 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * The packet that is dropped is the oldest of the fattest flow, of the fattest host, of the
- * fattest class or group. To visit all hosts or flows would take too long. So the fattest so far is
- * remembered, and compared each time with the one that has just sent a packet, which finds a
- * flood at once, and with those on a random path through the heap, which finds any other soon.
+ * fattest leaf, of the group that is furthest above its due. To visit them all would take too
+ * long. So the fattest so far is remembered. Each time it is compared with the one that has just
+ * sent a packet, which finds a flood at once, and with a few others, which finds any other soon.
  */
 #include "admit.h"
 #include "evict.h"
-#include "group_queue.h"
-
-/* NULL if only children have packets. */
-static struct dynprio_class *fattest_class(const struct dynprio_sched *sched)
-{
-	struct dynprio_class *cl, *fattest = NULL;
-	unsigned long set = sched->backlogged;
-	u64 most = 1;
-
-	dynprio_for_each_class(cl, sched->classes, set) {
-		if (cl->backlog >= most) {
-			most = cl->backlog;
-			fattest = cl;
-		}
-	}
-	return fattest;
-}
 
 #define HOST_TURN	offsetof(struct dynprio_host, turn)
 #define FLOW_TURN	offsetof(struct dynprio_flow, turn)
@@ -89,56 +72,72 @@ static struct dynprio_flow *fattest_flow(const struct dynprio_sched *sched,
 	return dynprio_flow_of(queue->fattest_flow);
 }
 
-/* Of the classes that @group's own packets are in. */
-static struct dynprio_group_queue *fattest_queue(const struct dynprio_group *group)
+/* NULL if only children have packets. */
+static struct dynprio_leaf *fattest_leaf(const struct dynprio_group *group)
 {
-	struct dynprio_group_queue *fattest = NULL;
-	unsigned long set;
+	struct dynprio_leaf *leaf, *fattest = NULL;
+	unsigned long set = group->backlogged;
+	u64 most = 1;
 
-	for (set = group->backlogged; set; set &= set - 1)
-		if (!fattest || group->queue[__ffs(set)]->entry.backlog >= fattest->entry.backlog)
-			fattest = group->queue[__ffs(set)];
+	dynprio_for_each_leaf(leaf, group->leaf, set) {
+		if (leaf->backlog >= most) {
+			most = leaf->backlog;
+			fattest = leaf;
+		}
+	}
 	return fattest;
 }
 
-static void consider_group(struct dynprio_tree *tree, struct dynprio_group *group)
+/*
+ * A group's own bytes, beyond an eighth of a second at its assured rate. So one that keeps to its
+ * rate is the last to pay, and all the hosts that are in no group count together.
+ */
+static s64 excess_of(const struct dynprio_group *group)
 {
-	if (!tree->fattest ||
-	    fattest_queue(group)->entry.backlog > fattest_queue(tree->fattest)->entry.backlog)
-		tree->fattest = group;
+	unsigned long set = group->backlogged;
+	s64 excess = -(s64)(group->terms.rate / 8);
+	const struct dynprio_leaf *leaf;
+
+	dynprio_for_each_leaf(leaf, group->leaf, set)
+		excess += leaf->backlog;
+	return excess;
 }
 
-/* Who pays: a flow; or under `fifo` a class; or if only children have packets, nobody. */
-struct victim {
-	struct dynprio_class *cl;
-	struct dynprio_flow *flow;
-};
-
-/* @sender has packets, or is NULL. A group is compared with a host of no group. */
-static struct victim find_victim(struct dynprio_sched *sched, struct dynprio_flow *sender)
+/* Either may be NULL, or have no packets of its own. */
+static struct dynprio_group *fatter(struct dynprio_group *a, struct dynprio_group *b)
 {
-	struct dynprio_class_queue *from = sender ? sender->host->queue : NULL;
-	struct victim victim = { .cl = fattest_class(sched) };
-	struct dynprio_tree *tree = sched->tree;
-	struct dynprio_group_queue *own;
+	if (!a || !a->backlogged)
+		return b;
+	return b && b->backlogged && excess_of(b) > excess_of(a) ? b : a;
+}
 
-	if (victim.cl && victim.cl->queue)
-		victim.flow = fattest_flow(sched, victim.cl->queue,
-					   victim.cl->queue == from ? sender : NULL);
-	if (!tree || !tree->busy)
-		return victim;
+static struct dynprio_group *fattest_group(struct dynprio_sched *sched,
+					   const struct dynprio_leaf *sender)
+{
+	struct dynprio_tree *tree = &sched->tree;
 
+	if (!tree->busy)
+		return &sched->root;
 	tree->busy = tree->busy->next_busy;
-	consider_group(tree, tree->busy);
-	if (from && from->grouped)
-		consider_group(tree, dynprio_group_queue(from)->group);
-	own = fattest_queue(tree->fattest);
-	if (victim.flow && victim.flow->host->entry.backlog >= own->entry.backlog)
-		return victim;
-	return (struct victim){
-		&sched->classes[own->queue.class],
-		fattest_flow(sched, &own->queue, &own->queue == from ? sender : NULL),
-	};
+	tree->fattest = fatter(tree->fattest, tree->busy);
+	if (sender && sender->group->parent)
+		tree->fattest = fatter(tree->fattest, sender->group);
+	return fatter(&sched->root, tree->fattest);
+}
+
+/*
+ * Who pays: a flow; or under `fifo` a leaf; or if only children have packets, nobody. @sender has
+ * packets, or is NULL.
+ */
+static struct dynprio_pick find_victim(struct dynprio_sched *sched, struct dynprio_flow *sender)
+{
+	const struct dynprio_leaf *from = sender ? sender->host->queue->leaf : NULL;
+	struct dynprio_pick victim = { .leaf = fattest_leaf(fattest_group(sched, from)) };
+
+	if (victim.leaf && victim.leaf->queue)
+		victim.flow = fattest_flow(sched, victim.leaf->queue,
+					   victim.leaf == from ? sender : NULL);
+	return victim;
 }
 
 /* For a packet of @cl that is in no queue, but still counts towards the limits. */
@@ -150,35 +149,28 @@ void dynprio_count_evicted(struct dynprio_sched *sched, const struct dynprio_pac
 	dynprio_dropped(sched, cl, node->len);
 }
 
-/* Takes the head of @flow, out of its turn, for a drop. */
-struct dynprio_node *dynprio_flow_behead(struct dynprio_sched *sched, struct dynprio_flow *flow)
+/* Takes the head of @flow, out of its turn. */
+static struct dynprio_node *behead(struct dynprio_sched *sched, struct dynprio_leaf *leaf,
+				   struct dynprio_flow *flow)
 {
-	struct dynprio_class_queue *queue = flow->host->queue;
-	struct dynprio_class *cl = &sched->classes[queue->class];
-	struct dynprio_node *node;
+	struct dynprio_node *node = dynprio_leaf_pop(leaf, flow);
 
-	node = queue->grouped ? dynprio_class_queue_pop(flow) : dynprio_class_pop(cl, flow);
 	if (!flow->queue.head)
-		dynprio_flow_emptied(queue, flow, sched->meter.last_ns, true);
-	if (queue->grouped) {
-		dynprio_group_queue_count(sched, dynprio_group_queue(queue), -1, -(s64)node->len);
-		dynprio_group_queue_settle(sched, dynprio_group_queue(queue));
-	} else if (dynprio_class_lose(sched, cl)) {
-		cl->oldest_ns = max_t(u64, cl->oldest_ns, dynprio_ages_oldest(dynprio_ages_of(cl)));
-	}
+		dynprio_flow_emptied(leaf->queue, flow, sched->now, true);
+	if (dynprio_leaf_lose(leaf))
+		leaf->oldest_ns = max_t(u64, leaf->oldest_ns, dynprio_ages_oldest(&leaf->ages));
+	dynprio_tree_note(sched, leaf, -1, -(s64)node->len);
 	return node;
 }
 
 static void evict(struct dynprio_sched *sched, const struct dynprio_packet_ops *ops,
-		  struct victim victim, struct dynprio_queue *evicted)
+		  struct dynprio_pick victim, struct dynprio_queue *evicted)
 {
-	struct dynprio_node *node = victim.flow ? dynprio_flow_behead(sched, victim.flow) :
-						  dynprio_fifo_take(sched, victim.cl, 0, U64_MAX);
+	struct dynprio_node *node = victim.flow ? behead(sched, victim.leaf, victim.flow) :
+						  dynprio_fifo_take(sched, victim.leaf, 0, U64_MAX);
 
-	if (victim.flow && victim.flow->host->queue->grouped)
-		dynprio_group_count(dynprio_group_queue(victim.flow->host->queue)->group,
-				    DYNPRIO_DROPS, 1);
-	dynprio_count_evicted(sched, ops, victim.cl, node);
+	dynprio_group_count(victim.leaf->group, DYNPRIO_DROPS, 1);
+	dynprio_count_evicted(sched, ops, victim.leaf->cl, node);
 	dynprio_queue_push(evicted, node);
 }
 
@@ -196,15 +188,15 @@ struct dynprio_overflow dynprio_make_room(struct dynprio_sched *sched,
 	bool own_flow = false;
 
 	while (left-- && dynprio_over_limit(sched, peeked, 0)) {
-		struct victim victim;
+		struct dynprio_pick victim;
 
 		if (sched->memory > sched->memlimit &&
-		    dynprio_forget_flows(sched, sched->meter.last_ns, 1))
+		    dynprio_forget_flows(sched, sched->now, 1))
 			continue;
 		victim = find_victim(sched, flow);
-		if (!victim.cl)
+		if (!victim.leaf)
 			break;
-		own_flow |= victim.cl == cl && victim.flow == flow;
+		own_flow |= victim.leaf->cl == cl && victim.flow == flow;
 		evict(sched, ops, victim, &evicted);
 		/* Once it is idle, it may be freed. */
 		if (flow && !flow->queue.head)
@@ -217,7 +209,7 @@ struct dynprio_overflow dynprio_make_room(struct dynprio_sched *sched,
 void dynprio_evict_flow(struct dynprio_sched *sched, const struct dynprio_packet_ops *ops,
 			struct dynprio_queue *evicted)
 {
-	struct victim victim = find_victim(sched, NULL);
+	struct dynprio_pick victim = find_victim(sched, NULL);
 	u32 left = DYNPRIO_BATCH;
 
 	while (victim.flow && victim.flow->queue.head && left--)

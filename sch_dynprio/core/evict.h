@@ -3,7 +3,7 @@
 #ifndef _DYNPRIO_EVICT_H
 #define _DYNPRIO_EVICT_H
 
-#include "sched.h"
+#include "pick.h"
 
 /* The packets that an enqueue has no room for. The caller drops them. */
 struct dynprio_overflow {
@@ -18,7 +18,6 @@ struct dynprio_overflow dynprio_make_room(struct dynprio_sched *sched,
 					  struct dynprio_flow *flow, u32 peeked);
 void dynprio_evict_flow(struct dynprio_sched *sched, const struct dynprio_packet_ops *ops,
 			struct dynprio_queue *evicted);
-struct dynprio_node *dynprio_flow_behead(struct dynprio_sched *sched, struct dynprio_flow *flow);
 void dynprio_count_evicted(struct dynprio_sched *sched, const struct dynprio_packet_ops *ops,
 			   struct dynprio_class *cl, struct dynprio_node *node);
 

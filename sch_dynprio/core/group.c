@@ -1,15 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Making and freeing groups and their queues, and keeping them in step with their plans. */
+/* Making and freeing groups and their leaves, and keeping them in step with their plans. */
 #include "tree.h"
 
 /* A host's clock is taken over once it has been unused for twice as long as a flow is kept. */
 #define CLOCK_KEPT_NS	(2ULL * DYNPRIO_IDLE_TICKS << DYNPRIO_TICK_SHIFT)
 #define CLOCK_WAYS	8
 
-static size_t group_size(const struct dynprio_sched *sched)
+/* The arrival times that a leaf keeps. It is small, unless a deadline depends on them. */
+#define FEW_AGES	8
+#define DEADLINE_AGES	32
+
+static size_t leaf_size(u32 ages)
 {
-	return sizeof(struct dynprio_group) +
-	       sched->cfg.classes * sizeof(struct dynprio_group_queue *);
+	return sizeof(struct dynprio_group_leaf) + ages * sizeof(struct dynprio_age);
 }
 
 /* Multiplying by an odd number mixes the bits, and keeps the serials apart. */
@@ -24,14 +27,11 @@ static struct dynprio_group *find(struct dynprio_sched *sched, u32 tag, u32 kind
 			      NULL;
 }
 
-void dynprio_group_settle_counters(struct dynprio_group *group)
+/* NULL if @plan has no flow. */
+struct dynprio_group *dynprio_find_group(struct dynprio_sched *sched,
+					 const struct dynprio_plan *plan)
 {
-	u32 i;
-
-	for (i = 0; group->plan && i < DYNPRIO_COUNTERS; i++) {
-		atomic64_add(group->counters[i], &group->plan->counters[i]);
-		group->counters[i] = 0;
-	}
+	return find(sched, plan_tag(plan), DYNPRIO_KIND_GROUP);
 }
 
 static void put_group(struct dynprio_sched *sched, struct dynprio_group *group)
@@ -40,8 +40,8 @@ static void put_group(struct dynprio_sched *sched, struct dynprio_group *group)
 		struct dynprio_group *parent = group->parent;
 
 		dynprio_group_settle_counters(group);
-		dynprio_table_free(sched->table, &group->entry, group_size(sched));
-		sched->tree->groups--;
+		dynprio_table_free(sched->table, &group->entry, sizeof(*group));
+		sched->tree.groups--;
 		group = parent;
 	}
 	dynprio_sched_regroup(sched);
@@ -58,8 +58,7 @@ static struct dynprio_group *get_child(struct dynprio_sched *sched, struct dynpr
 		put_group(sched, parent);
 		return group;
 	}
-	group = (struct dynprio_group *)dynprio_table_alloc(sched->table, tag, kind,
-							    group_size(sched));
+	group = (struct dynprio_group *)dynprio_table_alloc(sched->table, tag, kind, sizeof(*group));
 	if (!group) {
 		put_group(sched, parent);
 		return NULL;
@@ -67,10 +66,9 @@ static struct dynprio_group *get_child(struct dynprio_sched *sched, struct dynpr
 	group->parent = parent;
 	group->users = 1;
 	group->ceil_clock = &group->own_clock;
-	group->member.is_child = true;
 	group->member.by_weight.key = dynprio_newcomer_start(&parent->members, sched->mtu,
 							     sched->mtu);
-	sched->tree->groups++;
+	sched->tree.groups++;
 	return group;
 }
 
@@ -82,7 +80,7 @@ static struct dynprio_group *get_planned(struct dynprio_sched *sched, struct dyn
 	u32 count = 0;
 
 	for (; plan && count < DYNPRIO_MAX_DEPTH; plan = READ_ONCE(plan->parent)) {
-		group = find(sched, plan_tag(plan), DYNPRIO_KIND_GROUP);
+		group = dynprio_find_group(sched, plan);
 		if (group)
 			break;
 		missing[count++] = plan;
@@ -90,7 +88,7 @@ static struct dynprio_group *get_planned(struct dynprio_sched *sched, struct dyn
 	if (group)
 		group->users++;
 	else
-		group = sched->tree->root;
+		group = &sched->root;
 
 	while (group && count) {
 		plan = missing[--count];
@@ -136,106 +134,125 @@ static struct dynprio_group *get_capped_host(struct dynprio_sched *sched,
 					     const struct dynprio_group_name *name, u64 now)
 {
 	struct dynprio_group *group =
-		get_child(sched, sched->tree->root, name->hash, DYNPRIO_KIND_CAPPED);
+		get_child(sched, &sched->root, name->hash, DYNPRIO_KIND_CAPPED);
 
 	if (!group)
 		return NULL;
 	if (sched->host_clocks)
 		group->ceil_clock = shared_clock(sched->host_clocks, name->address, now);
 	if (group->terms.ceil != name->terms.ceil || group->terms.weight != name->terms.weight) {
-		sched->tree->version += !!group->terms.ceil;
+		sched->tree.version += !!group->terms.ceil;
 		dynprio_tree_set_terms(sched, group, &name->terms);
 	}
 	return group;
 }
 
+/* Hangs a plan's group where the plan says. Without memory for that, it goes to the top. */
+static void rehang(struct dynprio_sched *sched, struct dynprio_group *group)
+{
+	struct dynprio_group *parent = get_planned(sched, READ_ONCE(group->plan->parent));
+	struct dynprio_group *old = group->parent;
+
+	if ((parent ?: &sched->root) != old) {
+		dynprio_tree_move(sched, group, parent ?: &sched->root);
+		sched->tree.version++;
+	}
+	put_group(sched, old);
+}
+
+/* Tries again for a group that went to the top, if that is where @group hangs. */
+static void mend_top(struct dynprio_sched *sched, struct dynprio_group *group)
+{
+	while (group->parent->parent)
+		group = group->parent;
+	if (group->plan && READ_ONCE(group->plan->parent))
+		rehang(sched, group);
+}
+
 /* Inside a group, all works as on a link of the least ceiling above it. */
-static void configure_queue(struct dynprio_sched *sched, struct dynprio_group_queue *own)
+static void configure_leaf(struct dynprio_sched *sched, struct dynprio_group_leaf *own)
 {
 	const struct dynprio_group *group;
 	u64 rate = sched->cfg.rate;
 
-	for (group = own->group; group; group = group->parent)
+	for (group = own->leaf.group; group; group = group->parent)
 		if (group->terms.ceil && (!rate || group->terms.ceil < rate))
 			rate = group->terms.ceil;
 	dynprio_queue_configure(sched, &own->queue, rate);
-	own->version = sched->tree->version;
+	own->version = sched->tree.version;
 }
 
-/*
- * Returns the queue of a flow in @class, for dynprio_put_queue(); or NULL if there is no memory.
- * That is the class's own if @name is no group's.
- */
+/* Returns NULL if there is no memory. It takes over the caller's use of @group. */
+static struct dynprio_group_leaf *get_leaf(struct dynprio_sched *sched, struct dynprio_group *group,
+					   u32 class)
+{
+	u32 ages = dynprio_config_has_deadlines(&sched->cfg) ? DEADLINE_AGES : FEW_AGES;
+	struct dynprio_leaf *known = group->leaf[class];
+	struct dynprio_group_leaf *own = NULL;
+
+	if (!known)
+		own = (void *)dynprio_table_alloc(sched->table, group->entry.tag + 1 + class,
+						  DYNPRIO_KIND_LEAF, leaf_size(ages));
+	if (!own) {
+		put_group(sched, group);
+		return known ? container_of(known, struct dynprio_group_leaf, leaf) : NULL;
+	}
+	dynprio_leaf_link(&own->leaf, group, &sched->classes[class]);
+	dynprio_leaf_set_queue(&own->leaf, &own->queue, sched->table, class);
+	dynprio_ages_init(&own->leaf.ages, own->ages, ages);
+	own->queue.watch = sched->leaves[class].queue->watch;
+	own->version = ~sched->tree.version;
+	return own;
+}
+
+/* Returns the queue of a flow in @class, for dynprio_put_queue(); or NULL if there is no memory. */
 struct dynprio_class_queue *dynprio_get_queue(struct dynprio_sched *sched,
 					      const struct dynprio_group_name *name, u32 class,
 					      u64 now)
 {
-	struct dynprio_group_queue *own;
-	struct dynprio_group *group;
+	struct dynprio_class_queue *queue = sched->leaves[class].queue;
 
-	if (!name->plan && !name->terms.ceil)
-		return sched->classes[class].queue;
-	group = name->plan ? get_planned(sched, name->plan) : get_capped_host(sched, name, now);
-	if (!group)
-		return NULL;
+	if (name->plan || name->terms.ceil) {
+		struct dynprio_group *group = name->plan ? get_planned(sched, name->plan) :
+							   get_capped_host(sched, name, now);
+		struct dynprio_group_leaf *own = group ? get_leaf(sched, group, class) : NULL;
 
-	own = group->queue[class];
-	if (own) {
-		put_group(sched, group);
-	} else {
-		own = (void *)dynprio_table_alloc(sched->table, group->entry.tag + 1 + class,
-						  DYNPRIO_KIND_QUEUE, sizeof(*own));
-		if (!own) {
-			put_group(sched, group);
+		if (!own)
 			return NULL;
-		}
-		group->queue[class] = own;
-		own->group = group;
-		own->version = ~sched->tree->version;
-		own->queue.table = sched->table;
-		own->queue.watch = sched->classes[class].queue->watch;
-		own->queue.class = class;
-		own->queue.grouped = true;
+		mend_top(sched, group);
+		if (own->version != sched->tree.version)
+			configure_leaf(sched, own);
+		queue = &own->queue;
 	}
-	if (own->version != sched->tree->version)
-		configure_queue(sched, own);
-	own->users++;
-	return &own->queue;
+	queue->users++;
+	return queue;
 }
 
-void dynprio_put_queue(struct dynprio_sched *sched, struct dynprio_class_queue *queue)
+/* For dynprio_put_queue(). */
+void dynprio_free_queue(struct dynprio_sched *sched, struct dynprio_class_queue *queue)
 {
-	struct dynprio_group_queue *own = dynprio_group_queue(queue);
-	struct dynprio_group *group;
+	struct dynprio_group_leaf *own = container_of(queue, struct dynprio_group_leaf, queue);
+	struct dynprio_group *group = own->leaf.group;
 
-	if (!queue->grouped || --own->users)
-		return;
-	group = own->group;
-	group->queue[queue->class] = NULL;
-	dynprio_table_free(sched->table, &own->entry, sizeof(*own));
+	group->leaf[queue->class] = NULL;
+	dynprio_table_free(sched->table, &own->entry, leaf_size(own->leaf.ages.mask + 1));
 	put_group(sched, group);
 }
 
-/*
- * After a plan's terms or parent have changed. Returns false if there was no memory for the new
- * parent, so that the group is at the top for now; call it again then.
- */
-bool dynprio_plan_changed(struct dynprio_sched *sched, struct dynprio_plan *plan, u64 now)
+/* After a plan's terms or parent have changed. */
+void dynprio_plan_changed(struct dynprio_sched *sched, struct dynprio_plan *plan, u64 now)
 {
-	struct dynprio_group *group = find(sched, plan_tag(plan), DYNPRIO_KIND_GROUP);
-	struct dynprio_group *parent, *old;
+	struct dynprio_group *group = dynprio_find_group(sched, plan);
 
 	if (!group)
-		return true;
-	sched->tree->now = max_t(u64, sched->tree->now, now);
-	sched->tree->version++;
+		return;
+	sched->now = now;
+	sched->tree.version++;
 	dynprio_tree_set_terms(sched, group, &plan->terms);
-	parent = get_planned(sched, plan->parent);
-	old = group->parent;
-	if (parent != old)
-		dynprio_tree_move(sched, group, parent ?: sched->tree->root);
-	put_group(sched, old);
-	return parent;
+	rehang(sched, group);
+	/* So that its next packet mends that, and does not wait for the epoch to end. */
+	if (group->parent->plan != plan->parent)
+		sched->table->generation++;
 }
 
 /*
@@ -244,28 +261,10 @@ bool dynprio_plan_changed(struct dynprio_sched *sched, struct dynprio_plan *plan
  */
 void dynprio_plan_deleted(struct dynprio_sched *sched, const struct dynprio_plan *plan)
 {
-	struct dynprio_group *group = find(sched, plan_tag(plan), DYNPRIO_KIND_GROUP);
+	struct dynprio_group *group = dynprio_find_group(sched, plan);
 
 	if (!group)
 		return;
 	group->plan = NULL;
 	group->ceil_clock = &group->own_clock;
-}
-
-/* Adds what this scheduler holds to @stats, and hands its counters to the plan. */
-void dynprio_plan_report(struct dynprio_sched *sched, const struct dynprio_plan *plan, u64 now,
-			 struct tc_dynprio_group_stats *stats)
-{
-	struct dynprio_group *group = find(sched, plan_tag(plan), DYNPRIO_KIND_GROUP);
-
-	if (!group)
-		return;
-	dynprio_group_settle_counters(group);
-	dynprio_group_note_wait(group, 0, now);
-	stats->backlog_bytes += group->entry.backlog;
-	stats->backlog_packets += group->packets;
-	stats->flows += group->flows;
-	stats->recent_max_delay_us = max_t(u32, stats->recent_max_delay_us,
-					   max_t(u32, group->max_delay_us[0],
-						 group->max_delay_us[1]));
 }

@@ -71,9 +71,9 @@ void dynprio_move_start(struct dynprio_move *move, struct dynprio_sched *sched, 
 			continue;
 		take_over_fifo(move, &cl->fifo.lane, i, true);
 		take_over_fifo(move, &cl->fifo.main, i, false);
-		cl->packets = 0;
-		cl->backlog = 0;
-		sched->backlogged &= ~(unsigned long)cl->bit;
+		sched->leaves[i].packets = 0;
+		sched->leaves[i].backlog = 0;
+		sched->root.backlogged &= ~cl->bit;
 	}
 	memset(&sched->order, 0, sizeof(sched->order));
 }

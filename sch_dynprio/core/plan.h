@@ -22,7 +22,7 @@ enum dynprio_counter {
 struct dynprio_terms {
 	u64 rate;
 	u64 ceil;
-	u16 weight;	/* from dynprio_weight() */
+	u16 weight;	/* from dynprio_weight(); 0: that of its members */
 };
 
 struct dynprio_plan {

@@ -35,7 +35,6 @@ static void set_slopes(struct dynprio_class *classes, const struct dynprio_confi
 	}
 }
 
-/* On a change to `weights`, the caller must first set each start to the virtual time. */
 enum dynprio_rule dynprio_priority_configure(struct dynprio_class *classes,
 					     const struct dynprio_config *cfg)
 {
@@ -75,10 +74,10 @@ enum dynprio_rule dynprio_priority_configure(struct dynprio_class *classes,
 	return DYNPRIO_LINE;
 }
 
-struct dynprio_class *dynprio_pick_long_waits(struct dynprio_class *classes, unsigned long set,
-					      u64 now, u32 shift)
+struct dynprio_leaf *dynprio_pick_long_waits(struct dynprio_leaf *const *leaves, unsigned long set,
+					     u64 now, u32 shift)
 {
 	u64 bits;
 
-	return dynprio_greatest(DYNPRIO_LINE, classes, set, now, shift, &bits);
+	return dynprio_greatest(DYNPRIO_LINE, leaves, set, now, shift, &bits);
 }

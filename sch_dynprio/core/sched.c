@@ -3,7 +3,14 @@
 #include "config.h"
 #include "fixed.h"
 #include "presets.h"
-#include "sched.h"
+#include "tree.h"
+
+/* What a leaf of the link has in the table's memory. */
+struct link_queue {
+	struct dynprio_class_queue queue;
+	struct dynprio_watch watch;
+	struct dynprio_age ages[DYNPRIO_AGES];
+};
 
 static bool keeps_order(const struct dynprio_config *cfg)
 {
@@ -26,12 +33,10 @@ bool dynprio_sched_must_drain(const struct dynprio_sched *sched, const struct dy
 	       (cfg->flows && table_differs(cfg, &sched->cfg));
 }
 
-/* The table, the classes' queues, the tree and the ACK filter. The built-in entries follow. */
+/* The table, the link's queues and the ACK filter. The built-in entries follow. */
 static size_t table_head_size(const struct dynprio_config *cfg)
 {
-	size_t size = sizeof(struct dynprio_table) +
-		      cfg->classes * sizeof(struct dynprio_own_queue) +
-		      sizeof(struct dynprio_tree) + sizeof(struct dynprio_group) +
+	size_t size = sizeof(struct dynprio_table) + cfg->classes * sizeof(struct link_queue) +
 		      (cfg->ack_filter ? sizeof(struct dynprio_acks) : 0);
 
 	return DIV_ROUND_UP(size, 64) * 64;
@@ -45,38 +50,65 @@ size_t dynprio_table_size(const struct dynprio_config *cfg)
 	return table_head_size(cfg) + DYNPRIO_BUILT_IN_ENTRIES * dynprio_entry_size(cfg);
 }
 
-/* @classes must be empty. @table must be zeroed, or NULL under `fifo`. */
+/* The groups below the link were in the old table. */
+static void forget_tree(struct dynprio_sched *sched)
+{
+	struct dynprio_group *root = &sched->root;
+
+	memset(&sched->tree, 0, sizeof(sched->tree));
+	*root = (struct dynprio_group){
+		.backlogged = root->backlogged,
+		.shares = root->shares,
+		.virtual_time = root->virtual_time,
+	};
+}
+
+/* Only children may have packets. @table must be zeroed, or NULL under `fifo`. */
 void dynprio_sched_attach(struct dynprio_sched *sched, const struct dynprio_config *cfg,
 			  struct dynprio_class *classes, struct dynprio_table *table)
 {
-	struct dynprio_own_queue *own;
+	struct link_queue *own;
 	u32 i;
 
 	if (sched->table)
 		sched->memory -= sched->table->allocated;
 	sched->classes = classes;
 	sched->table = table;
-	for (i = 0; i < cfg->classes; i++)
-		classes[i].queue = NULL;
-	sched->tree = NULL;
+	forget_tree(sched);
+	for (i = 0; i < DYNPRIO_MAX_CLASSES; i++)
+		sched->leaves[i].queue = NULL;
 	if (!table)
 		return;
 
 	table->allocator = sched->allocator;
 	table->memory = &sched->memory;
 	dynprio_table_init(table, (char *)table + table_head_size(cfg), dynprio_entry_size(cfg));
-	own = (struct dynprio_own_queue *)(table + 1);
+	own = (struct link_queue *)(table + 1);
 	for (i = 0; i < cfg->classes; i++, own++) {
-		classes[i].queue = &own->queue;
-		own->queue.table = table;
-		own->queue.class = i;
+		dynprio_leaf_set_queue(&sched->leaves[i], &own->queue, table, i);
+		dynprio_ages_init(&sched->leaves[i].ages, own->ages, DYNPRIO_AGES);
+		own->queue.users = 1;
 		if (cfg->host_stats && dynprio_config_has_hosts(cfg))
 			own->queue.watch = &own->watch;
 	}
-	sched->tree = (struct dynprio_tree *)own;
-	sched->tree->root = (struct dynprio_group *)(sched->tree + 1);
 	if (cfg->ack_filter)
-		table->acks = (struct dynprio_acks *)(sched->tree->root + 1);
+		table->acks = (struct dynprio_acks *)own;
+}
+
+/* Call when has_plans has changed. A deleted plan's group may outlive it. */
+void dynprio_sched_regroup(struct dynprio_sched *sched)
+{
+	struct dynprio_table *table = sched->table;
+
+	sched->grouped = table && (sched->has_plans || sched->cfg.host_ceils || sched->tree.groups);
+	/* A packet's group is not known when it is split, and may be far slower than the link. */
+	sched->whole_gso_len = sched->grouped ? sched->mtu : sched->burst_gso_len;
+	if (!sched->cfg.split_gso)
+		sched->whole_gso_len = U32_MAX;
+	if (!table)
+		return;
+	table->max_allocated = sched->grouped ? sched->memlimit - sched->memlimit / 8 : U64_MAX;
+	table->epoch_mask = sched->grouped || sched->cfg.nat ? U16_MAX : 0;
 }
 
 static void configure_table(struct dynprio_sched *sched)
@@ -85,7 +117,7 @@ static void configure_table(struct dynprio_sched *sched)
 
 	table->hash_mask = sched->cfg.flow_mode >= DYNPRIO_MODE_FLOWS ? U32_MAX : 0;
 	table->max_idle = sched->memlimit / 2 / (2 * table->entry_size);
-	sched->tree->version++;
+	sched->tree.version++;
 }
 
 /* Whether a known flow might now have another host or group, or its host another weight. */
@@ -104,7 +136,7 @@ static void configure_burst(struct dynprio_sched *sched, u64 rate, u32 mtu)
 
 	sched->burst_bytes = bytes / mtu * mtu;
 	sched->shaper.burst_ns = bytes / mtu * dynprio_shaper_ns(&sched->shaper, mtu);
-	sched->whole_gso_len = sched->cfg.split_gso ? max_t(u32, bytes, mtu) : U32_MAX;
+	sched->burst_gso_len = max_t(u32, bytes, mtu);
 	sched->ceil_burst_ns = (u64)sched->cfg.burst_us * NSEC_PER_USEC;
 	sched->mtu = mtu;
 	sched->mtu_ns = rate ? div64_u64((u64)mtu * NSEC_PER_SEC, rate) : 0;
@@ -119,17 +151,18 @@ static void configure_classes(struct dynprio_sched *sched, u32 mtu, bool restart
 		struct dynprio_class *cl = &sched->classes[i];
 
 		cl->bit = BIT(i);
+		dynprio_leaf_link(&sched->leaves[i], &sched->root, cl);
 		if (restart)
-			cl->start = sched->virtual_time;
+			sched->leaves[i].turn = sched->root.virtual_time;
 		if (cfg->has_shares)
 			cl->share_price = div_u64(100ULL * DYNPRIO_ONE << DYNPRIO_SHARE_SHIFT,
 						  cfg->share[i]);
 	}
-	sched->shares.mtu = cfg->has_shares ? mtu : 0;
-	if (restart || !cfg->has_shares)
-		sched->shares.over = 0;
-	if (restart)
+	sched->share_mtu = cfg->has_shares ? mtu : 0;
+	if (restart) {
+		sched->root.shares.over = 0;
 		dynprio_ratios_restart(&sched->ratios, sched->classes, cfg);
+	}
 	sched->ranked = dynprio_preset_ranked(cfg);
 	sched->rule = dynprio_priority_configure(sched->classes, cfg);
 }
@@ -154,7 +187,7 @@ void dynprio_sched_configure(struct dynprio_sched *sched, const struct dynprio_c
 	sched->max_wait_ns = dynprio_config_has_deadlines(cfg) ?
 			     U64_MAX : (u64)cfg->interval_us * NSEC_PER_USEC;
 
-	dynprio_shaper_set_rate(&sched->shaper, cfg->rate, now);
+	dynprio_shaper_set_rate(&sched->shaper, cfg->rate, mtu, now);
 	dynprio_meter_configure(&sched->meter, cfg, sched->shaper.byte_time, now);
 	configure_burst(sched, rate, mtu);
 	configure_classes(sched, mtu, restart);
@@ -182,28 +215,27 @@ const char *dynprio_sched_warning(const struct dynprio_sched *sched)
 	return NULL;
 }
 
-/* A packet has left a class's child. Returns the arrival time that stands for it. */
-u64 dynprio_child_take(struct dynprio_sched *sched, struct dynprio_class *cl)
+/* A packet has left the child of a leaf's class. Returns the arrival time that stands for it. */
+u64 dynprio_child_take(struct dynprio_leaf *leaf)
 {
-	u64 arrival_ns = cl->oldest_ns;
+	u64 arrival_ns = leaf->oldest_ns;
 
-	dynprio_ages_pop(cl->child);
-	if (dynprio_class_lose(sched, cl))
-		cl->oldest_ns = dynprio_ages_oldest(cl->child);
+	dynprio_ages_pop(leaf->cl->child);
+	if (dynprio_leaf_lose(leaf))
+		leaf->oldest_ns = dynprio_ages_oldest(leaf->cl->child);
 	return arrival_ns;
 }
 
-/* The child now holds @packets: any more have just come, any fewer it has dropped. */
-void dynprio_child_sync(struct dynprio_sched *sched, struct dynprio_class *cl, u32 packets,
-			u64 now)
+/* That child now holds @packets: any more have just come, any fewer it has dropped. */
+void dynprio_child_sync(struct dynprio_leaf *leaf, u32 packets, u64 now)
 {
-	while (cl->packets < packets) {
-		dynprio_ages_push(cl->child, now);
-		dynprio_class_gain(sched, cl, now);
+	while (leaf->packets < packets) {
+		dynprio_ages_push(leaf->cl->child, now);
+		dynprio_leaf_gain(leaf, now);
 	}
-	while (cl->packets > packets) {
-		dynprio_child_take(sched, cl);
-		cl->drops++;
+	while (leaf->packets > packets) {
+		dynprio_child_take(leaf);
+		leaf->cl->drops++;
 	}
 }
 
@@ -216,7 +248,8 @@ void dynprio_sched_report(const struct dynprio_sched *sched, u64 now,
 	stats->table_memory = sched->table ? sched->table->allocated : 0;
 	stats->memory_used = sched->memory - stats->table_memory;
 	stats->memory_limit = sched->memlimit;
-	stats->utilization = dynprio_meter_utilization(&sched->meter, !sched->backlogged, now);
+	stats->utilization = dynprio_meter_utilization(&sched->meter, !dynprio_tree_is_ready(sched),
+						       now);
 	stats->threshold = sched->meter.threshold ? sched->meter.threshold - 1 : 0;
 	stats->target_us = sched->times.target_us;
 	stats->interval_us = sched->times.interval_us;
@@ -230,6 +263,8 @@ void dynprio_sched_report(const struct dynprio_sched *sched, u64 now,
 void dynprio_class_report(struct dynprio_sched *sched, u32 index, u64 now,
 			  struct tc_dynprio_class_stats *stats)
 {
+	const struct dynprio_tree_class *below = &sched->tree.classes[index];
+	const struct dynprio_leaf *leaf = &sched->leaves[index];
 	struct dynprio_class *cl = &sched->classes[index];
 
 	memset(stats, 0, sizeof(*stats));
@@ -239,18 +274,15 @@ void dynprio_class_report(struct dynprio_sched *sched, u32 index, u64 now,
 	stats->ack_drops = cl->ack_drops;
 	stats->marks = cl->marks;
 	stats->late = cl->late;
-	stats->backlog_bytes = cl->backlog;
-	stats->backlog_packets = cl->packets;
-	if (cl->queue && !cl->child) {
-		const struct dynprio_grouped_class *grouped = &sched->tree->classes[index];
+	stats->backlog_bytes = leaf->backlog + below->backlog;
+	stats->backlog_packets = leaf->packets + below->packets;
+	if (leaf->queue && !cl->child) {
+		const struct dynprio_class_queue *queue = leaf->queue;
 
-		stats->backlog_bytes += grouped->backlog;
-		stats->backlog_packets += grouped->packets;
-		stats->flows = min_t(u32, dynprio_flow_count(cl->queue) + grouped->flows,
-				     U16_MAX);
-		stats->bulk_flows = min_t(u32, cl->queue->flows[DYNPRIO_DOWNLOAD] + grouped->downloads,
+		stats->flows = min_t(u32, dynprio_flow_count(queue) + below->flows, U16_MAX);
+		stats->bulk_flows = min_t(u32, queue->flows[DYNPRIO_DOWNLOAD] + below->downloads,
 					  U16_MAX);
-		stats->target_us = div_u64(cl->queue->target_ns, NSEC_PER_USEC);
+		stats->target_us = div_u64(queue->target_ns, NSEC_PER_USEC);
 	}
 	dynprio_delay_report(&cl->delay, now, stats);
 	if (sched->cfg.discipline == TCA_DYNPRIO_RATIOS)

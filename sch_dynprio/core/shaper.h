@@ -32,12 +32,18 @@ struct dynprio_shaper {
 };
 
 u64 dynprio_byte_time(u64 rate);
-void dynprio_shaper_set_rate(struct dynprio_shaper *shaper, u64 rate, u64 now);
+u64 dynprio_rescale(u64 end_ns, u64 now, u64 old_byte_time, u64 byte_time, u32 mtu);
+void dynprio_shaper_set_rate(struct dynprio_shaper *shaper, u64 rate, u32 mtu, u64 now);
 
-/* The time on the link of @len bytes, at most twice DYNPRIO_MAX_LEN. */
+/* The time of @len bytes, at most twice DYNPRIO_MAX_LEN. */
+static inline u64 dynprio_time_of(u32 len, u64 byte_time)
+{
+	return len * byte_time >> DYNPRIO_TIME_SHIFT;
+}
+
 static inline u64 dynprio_shaper_ns(const struct dynprio_shaper *shaper, u32 len)
 {
-	return len * shaper->byte_time >> DYNPRIO_TIME_SHIFT;
+	return dynprio_time_of(len, shaper->byte_time);
 }
 
 /* Call when an idle period ends, so that it is not made up for. */

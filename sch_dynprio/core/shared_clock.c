@@ -55,16 +55,16 @@ void dynprio_shared_clock_configure(struct dynprio_shared_clock *clock,
 	dynprio_sched_configure(sched, cfg, mtu, clock->now);
 	clock->burst_packets = slice_of(sched) / mtu;
 	/* To the clock, a grant is one packet. */
-	if (sched->shares.mtu)
-		sched->shares.mtu = unit_of(sched);
+	if (sched->share_mtu)
+		sched->share_mtu = unit_of(sched);
 
 	if (!much_smaller(unit_of(sched), old_unit))
 		return;
-	sched->shares.over = 0;
+	sched->root.shares.over = 0;
 	for (i = 0; i < DYNPRIO_MAX_CLASSES; i++) {
 		clock->virtual_time[i] += MAX_LEAD;
 		if (sched->rule == DYNPRIO_WEIGHTS)
-			clock->classes[i].start = sched->virtual_time;
+			sched->leaves[i].turn = sched->root.virtual_time;
 	}
 }
 
@@ -83,21 +83,21 @@ void dynprio_account_configure(struct dynprio_account *account, struct dynprio_s
 	/* The clock keeps the rate and the shares. shaper.next_ns is when to ask it again. */
 	sched->shaper.paces = false;
 	sched->shaper.next_ns = now;
-	sched->shares.mtu = 0;
-	sched->shares.over = 0;
+	sched->share_mtu = 0;
+	sched->root.shares.over = 0;
 }
 
-static u32 next_len(struct dynprio_sched *sched, struct dynprio_class *cl, u64 now)
+static u32 next_len(struct dynprio_sched *sched, struct dynprio_leaf *leaf, u64 now)
 {
-	if (!cl->queue)
-		return (dynprio_next_short(sched, cl, now) ?: cl->fifo.main.head)->len;
-	return dynprio_next_flow(cl->queue)->queue.head->len;
+	if (!leaf->queue)
+		return (dynprio_next_short(sched, leaf, now) ?: leaf->cl->fifo.main.head)->len;
+	return dynprio_next_flow(leaf->queue)->queue.head->len;
 }
 
 static void weigh(struct dynprio_demand *demand, const struct dynprio_sched *sched,
-		  const struct dynprio_class *cl)
+		  const struct dynprio_leaf *leaf)
 {
-	const struct dynprio_class_queue *queue = cl->queue;
+	const struct dynprio_class_queue *queue = leaf->queue;
 	bool by_age = queue && sched->cfg.short_flows;
 
 	if (by_age && queue->flows[DYNPRIO_STEADY]) {
@@ -117,16 +117,16 @@ static void declare_groups(struct dynprio_account *account, const struct dynprio
 			   u64 now)
 {
 	struct dynprio_demand *demand = &account->demand[DYNPRIO_GROUPS_CLASS];
-	unsigned long set = sched->backlogged;
-	const struct dynprio_class *cl;
+	unsigned long set = sched->root.backlogged;
+	const struct dynprio_leaf *leaf;
 
 	dynprio_node_init(&demand->next, sched->mtu, now);
 	demand->is_short = false;
 	demand->type = DYNPRIO_DOWNLOAD;
 	demand->overdraft = max_t(s32, -account->budget[DYNPRIO_GROUPS_CLASS], 0);
-	demand->weight = sched->tree->ready_groups;
-	dynprio_for_each_class(cl, sched->classes, set)
-		demand->weight += dynprio_flow_count(cl->queue);
+	demand->weight = sched->root.ready_children;
+	dynprio_for_each_leaf(leaf, sched->root.leaf, set)
+		demand->weight += dynprio_flow_count(leaf->queue);
 	demand->weight = demand->weight ?: 1;
 }
 
@@ -135,7 +135,7 @@ static void declare(struct dynprio_account *account, struct dynprio_sched *sched
 		    struct dynprio_shared_clock *clock, u64 now)
 {
 	struct dynprio_shaper *link = &clock->sched.shaper;
-	unsigned long set = sched->grouped ? 0 : sched->backlogged;
+	unsigned long set = sched->grouped ? 0 : sched->root.backlogged;
 	u32 i;
 
 	account->sparse = 0;
@@ -143,14 +143,14 @@ static void declare(struct dynprio_account *account, struct dynprio_sched *sched
 		declare_groups(account, sched, now);
 	for_each_class_index(i, set) {
 		struct dynprio_demand *demand = &account->demand[i];
-		struct dynprio_class *cl = &sched->classes[i];
+		struct dynprio_leaf *leaf = &sched->leaves[i];
 
-		dynprio_node_init(&demand->next, next_len(sched, cl, now), cl->oldest_ns);
-		demand->is_short = dynprio_next_short(sched, cl, now);
-		weigh(demand, sched, cl);
+		dynprio_node_init(&demand->next, next_len(sched, leaf, now), leaf->oldest_ns);
+		demand->is_short = dynprio_next_short(sched, leaf, now);
+		weigh(demand, sched, leaf);
 		demand->overdraft = max_t(s32, -account->budget[i], 0);
-		if (dynprio_next_is_sparse(sched, cl, now))
-			account->sparse |= cl->bit;
+		if (dynprio_next_is_sparse(sched, leaf, now))
+			account->sparse |= leaf->bit;
 	}
 	account->waiting = dynprio_waiting_classes(sched);
 	account->busy_since_ns = sched->busy_since_ns;
@@ -220,8 +220,8 @@ static unsigned long survey(struct dynprio_shared_clock *clock, struct dynprio_a
 					       clock->least_arrival_ns[i]);
 			bool alone = !(waiting & BIT(i));
 
-			if (alone || arrival_ns < clock->classes[i].oldest_ns)
-				clock->classes[i].oldest_ns = arrival_ns;
+			if (alone || arrival_ns < clock->sched.leaves[i].oldest_ns)
+				clock->sched.leaves[i].oldest_ns = arrival_ns;
 			if (alone || turn_of(clock, account, i) <= turn_of(clock, first[i], i))
 				first[i] = account;
 			waiting |= BIT(i);
@@ -230,7 +230,7 @@ static unsigned long survey(struct dynprio_shared_clock *clock, struct dynprio_a
 	/* Lateness is made up for. Time in which nothing waited earns nothing. */
 	if (clock->sched.shaper.next_ns < since_ns) {
 		dynprio_shaper_wake(&clock->sched.shaper, since_ns);
-		clock->sched.shares.over = 0;
+		clock->sched.root.shares.over = 0;
 	}
 	return waiting;
 }
@@ -238,7 +238,7 @@ static unsigned long survey(struct dynprio_shared_clock *clock, struct dynprio_a
 static void grant(struct dynprio_shared_clock *clock, struct dynprio_account *account,
 		  const struct dynprio_pick *pick)
 {
-	u32 class = __ffs(pick->cl->bit), len;
+	u32 class = __ffs(pick->leaf->bit), len;
 	struct dynprio_demand *demand = &account->demand[class];
 	struct dynprio_sched *sched = &clock->sched;
 	s64 gap_ns = sched->shaper.next_ns - max_t(u64, account->end_ns, account->busy_since_ns);
@@ -248,14 +248,16 @@ static void grant(struct dynprio_shared_clock *clock, struct dynprio_account *ac
 	len = min_t(u32, max_t(u32, len, demand->next.len) + demand->overdraft, DYNPRIO_MAX_LEN);
 	demand->overdraft = 0;
 	demand->granted += len;
-	account->granted |= pick->cl->bit;
+	account->granted |= pick->leaf->bit;
 
 	demand->start[demand->type] = clock->virtual_time[class] + lead_of(clock, account, class) +
 				      div_u64((u64)len << VIRTUAL_SHIFT, demand->weight);
 	clock->virtual_time[class] += max_t(s64, turn, 0);
 	if (sched->cfg.flows && clock->now > sched->max_wait_ns)
 		clock->least_arrival_ns[class] = clock->now - sched->max_wait_ns;
-	dynprio_sent(sched, pick, len, len, 1, clock->now - pick->cl->oldest_ns, clock->now);
+	dynprio_sent(sched, pick, (struct dynprio_sent){
+		len, len, 1, clock->now - pick->leaf->oldest_ns
+	}, clock->now);
 
 	account->gap_ns[1] = account->gap_ns[0];
 	account->gap_ns[0] = clamp_t(s64, gap_ns, 0, MAX_LATE_NS);
@@ -278,8 +280,8 @@ static bool grant_next(struct dynprio_shared_clock *clock)
 
 		clock->classes[i].fifo.lane.head = demand->is_short ? &demand->next : NULL;
 	}
-	dynprio_pick_class(&clock->sched, waiting, clock->now, &pick);
-	grant(clock, first[__ffs(pick.cl->bit)], &pick);
+	dynprio_pick_leaf(&clock->sched, &clock->sched.root, waiting, clock->now, &pick);
+	grant(clock, first[__ffs(pick.leaf->bit)], &pick);
 	return true;
 }
 
@@ -308,7 +310,7 @@ static void withdraw_covered(struct dynprio_account *account, const struct dynpr
 	u32 i;
 
 	for_each_class_index(i, set)
-		if (!sched->grouped && (u64)account->budget[i] >= sched->classes[i].backlog)
+		if (!sched->grouped && (u64)account->budget[i] >= sched->leaves[i].backlog)
 			account->waiting &= ~BIT(i);
 }
 

@@ -21,7 +21,7 @@
 #ifndef _DYNPRIO_SHARED_CLOCK_H
 #define _DYNPRIO_SHARED_CLOCK_H
 
-#include "tree.h"
+#include "pick.h"
 
 /* Start from all zeroes. The caller has a lock for it, which it takes after a queue's. */
 struct dynprio_shared_clock {
@@ -76,12 +76,12 @@ void dynprio_account_ask(struct dynprio_account *account, struct dynprio_sched *
 
 /* Whether a steady or newly woken flow waits, or the lane has a packet. The class must have one. */
 static __always_inline bool dynprio_next_is_sparse(struct dynprio_sched *sched,
-						   struct dynprio_class *cl, u64 now)
+						   struct dynprio_leaf *leaf, u64 now)
 {
-	const struct dynprio_class_queue *queue = cl->queue;
+	const struct dynprio_class_queue *queue = leaf->queue;
 
 	if (!queue)
-		return cl->packets == 1 || dynprio_next_short(sched, cl, now);
+		return leaf->packets == 1 || dynprio_next_short(sched, leaf, now);
 	return dynprio_has_sparse_flow(queue);
 }
 
@@ -92,7 +92,7 @@ static __always_inline unsigned long dynprio_waiting_classes(const struct dynpri
 {
 	if (unlikely(sched->grouped))
 		return dynprio_tree_is_ready(sched) ? BIT(DYNPRIO_GROUPS_CLASS) : 0;
-	return sched->backlogged;
+	return sched->root.backlogged;
 }
 
 /* The classes that may send now. */
@@ -106,15 +106,15 @@ static __always_inline unsigned long dynprio_account_ready(const struct dynprio_
 static __always_inline bool dynprio_account_must_ask(const struct dynprio_account *account,
 						     struct dynprio_sched *sched, u64 now)
 {
-	unsigned long set = sched->grouped ? 0 : sched->backlogged & ~account->sparse;
-	struct dynprio_class *cl;
+	unsigned long set = sched->grouped ? 0 : sched->root.backlogged & ~account->sparse;
+	struct dynprio_leaf *leaf;
 
 	if (dynprio_waiting_classes(sched) & ~(account->funded | account->asked))
 		return true;
 	if (dynprio_account_ready(account, sched))
 		return false;
-	dynprio_for_each_class(cl, sched->classes, set)
-		if (dynprio_next_is_sparse(sched, cl, now))
+	dynprio_for_each_leaf(leaf, sched->root.leaf, set)
+		if (dynprio_next_is_sparse(sched, leaf, now))
 			return true;
 	return dynprio_shaper_open(&sched->shaper, now);
 }

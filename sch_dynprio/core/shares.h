@@ -3,7 +3,7 @@
  * `shares`: a class over its share is served only when no class within its
  * share has a packet.
  *
- * The clock counts the bytes that all classes send. When a class with a share of
+ * A group's clock counts the bytes of all its classes. When a class with a share of
  * p percent sends len bytes, its share_due advances by len * 100 / p. Until the
  * clock gets there, the class is in debt, and so over its share. Shares thus
  * need no rate, and a class that is not served needs no update.
@@ -16,7 +16,7 @@
 #ifndef _DYNPRIO_SHARES_H
 #define _DYNPRIO_SHARES_H
 
-#include "class.h"
+#include "leaf.h"
 
 /* Fraction bits of the clock, which wraps, and of a byte's price (below 2^18). */
 #define DYNPRIO_SHARE_SHIFT	8
@@ -25,7 +25,6 @@
 struct dynprio_shares {
 	u64 clock;
 	u32 over;	/* the classes that may still be in debt */
-	u32 mtu;	/* 0: no shares */
 };
 
 static inline u64 dynprio_share_debt(const struct dynprio_shares *shares, u64 due)
@@ -35,32 +34,32 @@ static inline u64 dynprio_share_debt(const struct dynprio_shares *shares, u64 du
 	return debt < DYNPRIO_MAX_DEBT ? debt : 0;
 }
 
-static inline bool dynprio_share_may_borrow(const struct dynprio_shares *shares,
-					    const struct dynprio_class *cl, u64 debt, u32 len)
+static inline bool dynprio_share_may_borrow(const struct dynprio_class *cl, u64 debt, u32 len,
+					    u32 mtu)
 {
-	return debt + (u64)len * cl->share_price <= (u64)(2 * shares->mtu) * cl->share_price;
+	return debt + (u64)len * cl->share_price <= (u64)(2 * mtu) * cl->share_price;
 }
 
-/* @due is the class's. @spare: it was over its share, but none within its share was waiting. */
+/* @spare: the leaf was over its share, but none within its share was waiting. */
 static __always_inline void dynprio_share_charge(struct dynprio_shares *shares,
-						 const struct dynprio_class *cl, u64 *due, u32 len,
+						 struct dynprio_leaf *leaf, u32 len, u32 mtu,
 						 bool spare)
 {
-	u64 price = (u64)len * cl->share_price, debt = 0;
+	const struct dynprio_class *cl = leaf->cl;
+	u64 price = (u64)len * cl->share_price, debt = 0, *due = &leaf->share_due;
 
-	if (shares->over & cl->bit)
+	if (shares->over & leaf->bit)
 		debt = dynprio_share_debt(shares, *due);
 
 	if (!debt)
 		*due = shares->clock + price -
-				min_t(u64, shares->clock - *due,
-				      (u64)shares->mtu * cl->share_price);
+				min_t(u64, shares->clock - *due, (u64)mtu * cl->share_price);
 	else
 		*due = shares->clock + (spare ? max_t(u64, debt, price) : debt + price);
 
 	shares->clock += (u64)len << DYNPRIO_SHARE_SHIFT;
 	if ((s64)(*due - shares->clock) > 0)
-		shares->over |= cl->bit;
+		shares->over |= leaf->bit;
 }
 
 #endif

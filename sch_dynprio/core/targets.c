@@ -96,7 +96,7 @@ static void set_pauses(const struct dynprio_sched *sched, struct dynprio_class_q
 	queue->spared_backlog = sched->mtu;
 }
 
-/* For a class's own queue or a group's, which is held to @rate, or to none. */
+/* For a queue of the link or of another group, which is held to @rate, or to none. */
 void dynprio_queue_configure(const struct dynprio_sched *sched, struct dynprio_class_queue *queue,
 			     u64 rate)
 {
@@ -119,6 +119,7 @@ void dynprio_queue_configure(const struct dynprio_sched *sched, struct dynprio_c
 	queue->interval_ticks = clamp_t(u32, dynprio_ticks(interval_ns), 1,
 					DYNPRIO_MAX_INTERVAL_TICKS);
 	queue->step = asked_ns && cfg->classes > 1;
+	queue->leaf->ages.by_packet = dynprio_config_has_deadlines(cfg);
 	if (dynprio_config_has_deadlines(cfg)) {
 		queue->target_ns = cl->deadline_ns / 2;
 		queue->step = true;
@@ -140,8 +141,6 @@ void dynprio_targets_configure(struct dynprio_sched *sched)
 	/* Behind the bottleneck a drop wastes the link, so leave each flow more. */
 	sched->aqm_floor = cfg->ingress ? 2 * sched->mtu : 0;
 
-	for (i = 0; sched->table && i < cfg->classes; i++) {
-		dynprio_queue_configure(sched, sched->classes[i].queue, cfg->rate);
-		dynprio_ages_of(&sched->classes[i])->by_packet = dynprio_config_has_deadlines(cfg);
-	}
+	for (i = 0; sched->table && i < cfg->classes; i++)
+		dynprio_queue_configure(sched, sched->leaves[i].queue, cfg->rate);
 }

@@ -87,11 +87,11 @@ static void add_host(struct dynprio_class_total *total, struct tc_dynprio_host_s
 }
 
 /* A host counts only in the schedulers where it is among the busiest. */
-void dynprio_total_add_hosts(struct dynprio_class_total *total, const struct dynprio_class *cl,
+void dynprio_total_add_hosts(struct dynprio_class_total *total, const struct dynprio_leaf *leaf,
 			     u64 now)
 {
 	struct tc_dynprio_host_stats top[DYNPRIO_TOP_HOSTS];
-	u32 count = cl->queue ? dynprio_busiest_hosts(cl->queue, now, top) : 0, i;
+	u32 count = leaf->queue ? dynprio_busiest_hosts(leaf->queue, now, top) : 0, i;
 
 	for (i = 0; i < count; i++)
 		add_host(total, top[i]);

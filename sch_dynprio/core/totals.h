@@ -22,7 +22,7 @@ void dynprio_total_add(struct tc_dynprio_qdisc_stats *total, const struct dynpri
 		       bool in_use, u64 now);
 void dynprio_total_add_class(struct dynprio_class_total *total, struct dynprio_sched *sched,
 			     u32 index, u64 now);
-void dynprio_total_add_hosts(struct dynprio_class_total *total, const struct dynprio_class *cl,
+void dynprio_total_add_hosts(struct dynprio_class_total *total, const struct dynprio_leaf *leaf,
 			     u64 now);
 void dynprio_total_finish(struct dynprio_class_total *total);
 void dynprio_total_take_flags(struct tc_dynprio_qdisc_stats *total,

@@ -165,10 +165,10 @@ static void the_sender_learns_the_same(struct kunit *test)
 				receive(c, sent++, flags);
 			else
 				sent++;
-			if (rig->sched.backlogged && !rig_random(rig, 2 + trial % 7))
+			if (rig->sched.root.backlogged && !rig_random(rig, 2 + trial % 7))
 				deliver(c);
 		}
-		while (rig->sched.backlogged)
+		while (rig->sched.root.backlogged)
 			deliver(c);
 		filtered += c->filtered;
 		acks += rig->pushed;

@@ -199,7 +199,7 @@ static inline struct rig_packet *trial_pull(struct trial *t)
 	if (!dynprio_shaper_open(&t->sched.shaper, t->now))
 		return NULL;
 	while ((packet = rig_dequeue(&t->sched, ~0UL, &dep))) {
-		KUNIT_ASSERT_PTR_EQ(t->test, dep.pick.cl, &t->classes[packet->class]);
+		KUNIT_ASSERT_PTR_EQ(t->test, dep.pick.leaf->cl, &t->classes[packet->class]);
 		trial_leave(t, packet);
 		if (dynprio_is_sent(packet->verdict))
 			break;

@@ -32,7 +32,7 @@ static void shaper_keeps_every_rate(struct kunit *test)
 	for (i = 0; i < ARRAY_SIZE(rates); i++) {
 		struct dynprio_shaper shaper = {};
 
-		dynprio_shaper_set_rate(&shaper, rates[i], NSEC_PER_SEC);
+		dynprio_shaper_set_rate(&shaper, rates[i], RIG_MTU, NSEC_PER_SEC);
 		for (n = 0; n < 100000; n++)
 			dynprio_shaper_advance(&shaper, 64, shaper.next_ns);
 		EXPECT_NEAR(test, shaper.next_ns - NSEC_PER_SEC, 6400000 * NSEC_PER_SEC / rates[i],
@@ -47,7 +47,7 @@ static u32 burst_after(u64 late_ns)
 	u64 now = NSEC_PER_SEC;
 	u32 packets = 0;
 
-	dynprio_shaper_set_rate(&shaper, 1000000, now);
+	dynprio_shaper_set_rate(&shaper, 1000000, RIG_MTU, now);
 	for (now += late_ns; dynprio_shaper_open(&shaper, now); packets++)
 		dynprio_shaper_advance(&shaper, 1000, now);
 	return packets;
@@ -65,10 +65,10 @@ static void ingress_debt_stays_bounded_when_the_rate_falls(struct kunit *test)
 	struct dynprio_shaper shaper = {};
 	int n;
 
-	dynprio_shaper_set_rate(&shaper, 125000000, NSEC_PER_SEC);
+	dynprio_shaper_set_rate(&shaper, 125000000, RIG_MTU, NSEC_PER_SEC);
 	for (n = 0; n < 100000; n++)
 		dynprio_shaper_owe(&shaper, 1500);
-	dynprio_shaper_set_rate(&shaper, 1000000, NSEC_PER_SEC);
+	dynprio_shaper_set_rate(&shaper, 1000000, RIG_MTU, NSEC_PER_SEC);
 	for (n = 0; n < 3000; n++)
 		dynprio_shaper_advance(&shaper, 1000, shaper.next_ns);
 	/* Three seconds of packets, and one of debt. */

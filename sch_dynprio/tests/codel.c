@@ -106,7 +106,7 @@ static void run_both(struct rig *rig, struct peer *peer, u32 percent, u32 slots)
 			rig_push(rig, 0, RIG_MTU, 0);
 			peer->arrival_ns[peer->in++ % ARRAY_SIZE(peer->arrival_ns)] = rig->now;
 		}
-		while (rig->sched.backlogged && rig_pop(rig)->verdict != DYNPRIO_SEND)
+		while (rig->sched.root.backlogged && rig_pop(rig)->verdict != DYNPRIO_SEND)
 			;
 		codel_dequeue(peer, &peer->backlog, &peer->params, &peer->vars, &peer->stats,
 			      peer_len, peer_arrival, peer_drop, peer_next);

@@ -65,7 +65,7 @@ static void begin_calls(struct crowd *crowd)
 
 	for (n = 0; n < 2 * CALLS; n++) {
 		push(crowd, RIG_MTU, 0, 0);
-		while (crowd->rig->sched.backlogged)
+		while (crowd->rig->sched.root.backlogged)
 			step(crowd);
 		crowd->rig->now += 20 * MS / CALLS;
 	}
@@ -110,7 +110,7 @@ static void ten_thousand_busy_hosts_share_evenly(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, table->entries, 50000 + 10000 + 2 * CALLS);
 	KUNIT_EXPECT_GE(test, table->chains, table->entries);
 
-	while (crowd.rig->sched.backlogged)
+	while (crowd.rig->sched.root.backlogged)
 		rig_pop(crowd.rig);
 	KUNIT_EXPECT_EQ(test, dynprio_forget_flows(&crowd.rig->sched, crowd.rig->now, U32_MAX), 0);
 	dynprio_forget_flows(&crowd.rig->sched, crowd.rig->now + 5000 * MS, U32_MAX);

@@ -98,7 +98,7 @@ static void conserves(struct trial *t)
 
 	exercise(t, enter, ledger);
 	dynprio_forget_all_flows(&t->sched);
-	KUNIT_ASSERT_EQ(test, t->sched.backlogged + t->sched.packets + t->sched.memory, 0);
+	KUNIT_ASSERT_EQ(test, t->sched.root.backlogged + t->sched.packets + t->sched.memory, 0);
 	if (t->cfg.flows) {
 		KUNIT_ASSERT_EQ(test, t->table.entries + rig_blocks, 0);
 		KUNIT_ASSERT_NULL(test, memchr_inv(t->table.end_count, 0,
@@ -177,7 +177,7 @@ static void moves_in_order(struct trial *t)
 			follow(t, trial_await(t), last);
 	}
 	dynprio_move_start(move, &t->sched, classes);
-	KUNIT_ASSERT_EQ(t->test, t->sched.backlogged, 0);
+	KUNIT_ASSERT_EQ(t->test, t->sched.root.backlogged, 0);
 	trial_push(t, trial_below(t, min(t->cfg.classes, classes)), 0, 1);
 
 	for (i = 0; !dynprio_move_is_done(move);) {
@@ -347,6 +347,7 @@ static void wish_preset(struct trial *t)
 static void passes_best_effort(struct trial *t)
 {
 	u32 classes = t->cfg.classes, rest = 0, class, i;
+	static struct dynprio_age ring[DYNPRIO_AGES];
 	struct dynprio_ages *child = NULL;
 
 	while (t->cfg.share[rest] != 100 * DYNPRIO_ONE)
@@ -355,8 +356,10 @@ static void passes_best_effort(struct trial *t)
 	if (trial_below(t, 3) == 0)
 		child = kunit_kzalloc(t->test, sizeof(*child), GFP_KERNEL);
 	t->classes[rest].child = child;
-	if (child)
-		dynprio_child_sync(&t->sched, &t->classes[rest], 400, t->now);
+	if (child) {
+		dynprio_ages_init(child, ring, DYNPRIO_AGES);
+		dynprio_child_sync(&t->sched.leaves[rest], 400, t->now);
+	}
 	for (i = 0; !child && i < 400; i++)
 		trial_push(t, rest, trial_below(t, 4), TRIAL_MTU);
 

@@ -62,8 +62,7 @@ static void the_threshold_solves_its_equation(struct kunit *test)
 	for (row = 0; row < ARRAY_SIZE(rows); row++) {
 		for (n = 0; n < 4096; n++) {
 			rig->now += 600 * US * 100 / rows[row].percent;
-			dynprio_arrive(&rig->sched, n % 2 ? 100 : 1100, rig->now,
-				       !rig->sched.backlogged);
+			dynprio_arrive(&rig->sched, n % 2 ? 100 : 1100, rig->now);
 		}
 		dynprio_sched_report(&rig->sched, rig->now, &stats);
 		EXPECT_NEAR(test, stats.threshold, rows[row].threshold, 5);
@@ -82,9 +81,8 @@ static void the_longest_packets_are_never_short(struct kunit *test)
 	u32 n;
 
 	for (n = 0; n < 50000; n++) {
-		rig->sched.backlogged = 1;	/* a load of 1 */
-		dynprio_arrive(&rig->sched, rig_random(rig, 100) < 90 ? 66 : 1514, rig->now++,
-			       !rig->sched.backlogged);
+		rig->sched.root.backlogged = 1;	/* a load of 1 */
+		dynprio_arrive(&rig->sched, rig_random(rig, 100) < 90 ? 66 : 1514, rig->now++);
 		KUNIT_ASSERT_LE(test, rig->sched.meter.threshold, 1514);
 	}
 	KUNIT_EXPECT_GT(test, rig->sched.meter.threshold, 1200);
@@ -98,7 +96,7 @@ static void a_thousand_flows_never_share(struct kunit *test)
 	for (trial = 0; trial < 20; trial++) {
 		for (n = 0; n < 1000; n++)
 			rig_push(rig, 0, 1000, trial * 1000 + n);
-		KUNIT_ASSERT_EQ(test, dynprio_flow_count(rig->classes[0].queue), 1000);
+		KUNIT_ASSERT_EQ(test, dynprio_flow_count(rig->sched.leaves[0].queue), 1000);
 		for (n = 0; n < 1000; n++)
 			rig_pop(rig);
 	}
@@ -141,7 +139,7 @@ static void eviction_finds_a_fat_flow_that_has_gone_quiet(struct kunit *test)
 /* Packets come a microsecond apart, so the oldest's wait in us is the count. */
 static void ages_overstate_a_little_and_never_understate(struct kunit *test)
 {
-	struct dynprio_ages *ages = dynprio_ages_of(one_class(test, true, 0)->classes);
+	struct dynprio_ages *ages = &one_class(test, true, 0)->sched.leaves->ages;
 	u64 pushed = 0, popped = 0;
 	u32 n;
 
@@ -178,11 +176,11 @@ static void under_deadlines_a_passed_packet_keeps_its_age(struct kunit *test)
 		rig_push(rig, 0, RIG_MTU, 1 + n);
 		do
 			oldest_ns += rig_pop(rig)->flow ? 0 : MS;
-		while (rig->classes[0].packets > min(n + 1, 2000));
+		while (rig->sched.leaves[0].packets > min(n + 1, 2000));
 
 		truth_ns = rig->now - min(oldest_ns, rig->now);
-		KUNIT_ASSERT_GE(test, rig->now - rig->classes[0].oldest_ns, truth_ns);
-		KUNIT_ASSERT_LE(test, rig->now - rig->classes[0].oldest_ns,
+		KUNIT_ASSERT_GE(test, rig->now - rig->sched.leaves[0].oldest_ns, truth_ns);
+		KUNIT_ASSERT_LE(test, rig->now - rig->sched.leaves[0].oldest_ns,
 				truth_ns + truth_ns / 10 + 5 * MS);
 	}
 }

@@ -136,7 +136,7 @@ static void hold_1_2_4_8(struct rig *rig)
 	rig_list(rig, TCA_DYNPRIO_RATIOS, DYNPRIO_ONE, 1, 2, 4, 8);
 	rig_start(rig);
 	for (; rig->pushed < 100000; tick_ns += 100 * US) {
-		while (rig->sched.backlogged && rig->sched.shaper.next_ns < tick_ns) {
+		while (rig->sched.root.backlogged && rig->sched.shaper.next_ns < tick_ns) {
 			struct rig_packet *packet = rig_pop(rig);
 
 			if (packet->id >= 20000) {

@@ -125,7 +125,7 @@ void rig_silence(struct dynprio_sched *sched)
 	u32 i;
 
 	for (i = 0; sched->table && i < sched->cfg.classes; i++)
-		sched->classes[i].queue->target_ns = U64_MAX;
+		sched->leaves[i].queue->target_ns = U64_MAX;
 }
 
 static u32 packet_size(struct dynprio_node *node)
@@ -182,15 +182,13 @@ struct dynprio_node *rig_enqueue(struct dynprio_sched *sched, struct rig_packet 
 {
 	const struct dynprio_arrival arrival = {
 		.node = &packet->node,
-		.cl = &sched->classes[packet->class],
+		.class = packet->class,
 		.time_ns = now,
 		.len = len,
 		.id.hash = hsiphash_3u32(packet->flow, packet->from, packet->to, &sched->key),
 		.ecn = packet->ecn,
 	};
 
-	if (sched->grouped)
-		return dynprio_grouped_enqueue(sched, &rig_packet_ops, &arrival, 0).evicted;
 	return dynprio_sched_enqueue(sched, &rig_packet_ops, &arrival, 0).evicted;
 }
 
@@ -198,10 +196,10 @@ struct dynprio_node *rig_enqueue(struct dynprio_sched *sched, struct rig_packet 
 struct rig_packet *rig_dequeue(struct dynprio_sched *sched, unsigned long eligible,
 			       struct dynprio_departure *dep)
 {
-	enum dynprio_verdict verdict = sched->grouped ?
-		dynprio_grouped_dequeue(sched, &rig_packet_ops, dep) :
-		dynprio_sched_dequeue(sched, &rig_packet_ops, eligible, dep);
+	enum dynprio_verdict verdict;
 
+	dynprio_tree_release(sched, dep->time_ns);
+	verdict = dynprio_sched_dequeue(sched, &rig_packet_ops, eligible, dep);
 	if (verdict == DYNPRIO_NOTHING || verdict == DYNPRIO_ASK_CHILD)
 		return NULL;
 	rig_packet_of(dep->node)->verdict = verdict;

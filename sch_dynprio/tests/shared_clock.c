@@ -109,7 +109,7 @@ static void run_queue(struct card *card, struct queue *queue)
 	u64 woken_ns = min(queue->timer_ns, card->now);
 
 	queue->timer_ns = U64_MAX;
-	while (sched->backlogged) {
+	while (sched->root.backlogged) {
 		struct dynprio_departure dep = { .time_ns = card->now };
 		struct rig_packet *packet;
 		u64 wait_ns;
@@ -124,8 +124,8 @@ static void run_queue(struct card *card, struct queue *queue)
 		}
 		packet = rig_dequeue(sched, account->funded, &dep);
 		wait_ns = card->now - packet->node.arrival_ns;
-		dynprio_account_charge(account, dep.pick.cl, packet->node.len,
-				       dep.pick.cl->packets);
+		dynprio_account_charge(account, dep.pick.leaf->cl, packet->node.len,
+				       dep.pick.leaf->packets);
 
 		queue->bytes[packet->class] += packet->node.len;
 		if (!packet->flow)
@@ -285,7 +285,7 @@ static void flood_both(struct card *card, struct rig *single, struct rig *dice)
 			most = max(most, 2 * flows);
 		}
 		while (!single->cfg.flows &&
-		       single->classes[class].packets < most * hweight32(queues))
+		       single->sched.leaves[class].packets < most * hweight32(queues))
 			rig_push(single, class, len, 1);
 	}
 }
@@ -417,7 +417,7 @@ static void a_steady_call_goes_before_young_flows_of_any_queue(struct kunit *tes
 	for (step = 0; step < 200; step++) {
 		for (queue = card->queue; queue < card->queue + QUEUES; queue++) {
 			queue->rig->now = card->now;
-			if (step >= 50 && !queue->rig->sched.backlogged)
+			if (step >= 50 && !queue->rig->sched.root.backlogged)
 				push(card, queue, BEST_EFFORT, RIG_MTU, 1);
 			if (queue == card->queue)
 				rig_offer(queue->rig, voice, 60);
@@ -507,7 +507,7 @@ static void percentiles_are_of_all_packets(struct kunit *test)
 		for (i = 0; i < (queue ? 10 : 90); i++)
 			rig_push(rig, 0, 100, 1);
 		rig->now += queue ? 100 * MS : MS;
-		while (rig->sched.backlogged)
+		while (rig->sched.root.backlogged)
 			rig_pop(rig);
 		dynprio_total_add_class(total, &rig->sched, 0, rig->now);
 	}

@@ -27,7 +27,7 @@ static u32 drain(struct rig *rig, enum dynprio_verdict verdict)
 {
 	u32 count = 0;
 
-	while (rig->sched.backlogged)
+	while (rig->sched.root.backlogged)
 		count += rig_pop(rig)->verdict == verdict;
 	return count;
 }

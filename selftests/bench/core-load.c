@@ -95,7 +95,7 @@ static void enqueue(struct dynprio_node *node, u64 now)
 {
 	struct dynprio_arrival arrival = {
 		.node = node,
-		.cl = &sched.classes[BEST_EFFORT],
+		.class = BEST_EFFORT,
 		.time_ns = now,
 		.len = dynprio_wire_len(&sched.cfg, one_in(8) ? 90 : ETH_FRAME_LEN, ETH_HLEN),
 	};

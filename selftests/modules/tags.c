@@ -49,8 +49,8 @@ static int read_tags(struct Qdisc *sch, struct sk_buff *skb, u32 i)
 	spin_lock_bh(qdisc_lock(sch));
 	ret = sch->enqueue(skb, sch, &to_free);
 	if (ret == NET_XMIT_SUCCESS) {
-		struct dynprio_class *cl = &sched->classes[__ffs(sched->backlogged)];
-		const struct dynprio_flow *flow = dynprio_next_flow(cl->queue);
+		struct dynprio_leaf *leaf = &sched->leaves[__ffs(sched->root.backlogged)];
+		const struct dynprio_flow *flow = dynprio_next_flow(leaf->queue);
 
 		tags[i].host = flow->host->entry.tag;
 		tags[i].flow = flow->entry.tag;

@@ -3,7 +3,8 @@
 #include <stdlib.h>
 
 #include "cli.h"
-#include "core/grouped.h"
+#include "core/dequeue.h"
+#include "core/enqueue.h"
 #include "sim.h"
 
 #define BLOCK_PACKETS	1024
@@ -108,7 +109,7 @@ void sim_without_signals(struct sim *sim)
 	u32 i;
 
 	for (i = 0; sim->sched.table && i < sim->sched.cfg.classes; i++)
-		sim->sched.classes[i].queue->target_ns = U64_MAX;
+		sim->sched.leaves[i].queue->target_ns = U64_MAX;
 	sim->sched.l4s_mask = 0;
 }
 
@@ -169,7 +170,7 @@ void sim_enqueue(struct sim *sim, const struct sim_arrival *packet)
 					  packet->class;
 	const struct dynprio_arrival arrival = {
 		.node = new_packet(sim, packet),
-		.cl = &sim->sched.classes[class],
+		.class = class,
 		.time_ns = packet->time_ns,
 		.len = packet->len,
 		.id.hash = hash,
@@ -180,10 +181,7 @@ void sim_enqueue(struct sim *sim, const struct sim_arrival *packet)
 
 	arrival_of(arrival.node)->class = class;
 	sim->now = packet->time_ns;
-	if (unlikely(sim->sched.grouped))
-		overflow = dynprio_grouped_enqueue(&sim->sched, &packet_ops, &arrival, 0);
-	else
-		overflow = dynprio_sched_enqueue(&sim->sched, &packet_ops, &arrival, 0);
+	overflow = dynprio_sched_enqueue(&sim->sched, &packet_ops, &arrival, 0);
 	if (overflow.refused)
 		leave(sim, arrival.node, DYNPRIO_DROP_OVERLIMIT);
 	while ((node = overflow.evicted)) {
@@ -192,24 +190,13 @@ void sim_enqueue(struct sim *sim, const struct sim_arrival *packet)
 	}
 }
 
-/* Whether a packet waits for nothing but the link. */
-static bool is_ready(struct sim *sim)
-{
-	if (likely(!sim->sched.grouped))
-		return sim->sched.backlogged;
-	dynprio_tree_release(&sim->sched, sim->now);
-	return dynprio_tree_is_ready(&sim->sched);
-}
-
 u32 sim_dequeue(struct sim *sim, u64 now)
 {
 	struct dynprio_departure dep = { .time_ns = now };
 
 	sim->now = now;
-	while (is_ready(sim)) {
+	while (dynprio_tree_ready_at(&sim->sched, now)) {
 		enum dynprio_verdict verdict =
-			unlikely(sim->sched.grouped) ?
-			dynprio_grouped_dequeue(&sim->sched, &packet_ops, &dep) :
 			dynprio_sched_dequeue(&sim->sched, &packet_ops, ~0UL, &dep);
 		u32 len;
 
@@ -231,7 +218,7 @@ void sim_run(struct sim *sim, u64 until_ns)
 	struct dynprio_sched *sched = &sim->sched;
 
 	while (sched->packets) {
-		if (!is_ready(sim)) {
+		if (!dynprio_tree_ready_at(sched, sim->now)) {
 			if (dynprio_tree_next_ns(sched) > until_ns)
 				break;
 			sim->now = max_t(u64, sim->now, dynprio_tree_next_ns(sched));

@@ -81,7 +81,7 @@ static void find_due(struct run *run)
 static bool has_room(const struct run *run, u32 class)
 {
 	const struct question *q = run->q;
-	u32 packets = run->sim->sched.classes[class].packets, i;
+	u32 packets = run->sim->sched.leaves[class].packets, i;
 
 	if (q->preemption && q->has_limit && run->sim->sched.packets + run->depth > q->cfg.limit)
 		return false;
@@ -152,7 +152,7 @@ static void run_wires(struct run *run)
 
 static void start_most_urgent(struct run *run, double now_ns)
 {
-	unsigned long waiting = run->sim->sched.backlogged;
+	unsigned long waiting = run->sim->sched.root.backlogged;
 
 	if (!waiting || (run->depth && __ffs(waiting) >= run->started[run->depth - 1].class))
 		return;
