@@ -224,7 +224,8 @@ static noinline struct sk_buff *dequeue_shared(struct Qdisc *sch)
 			     dynprio_sched_dequeue(sched, &dynprio_skb_ops, ALL_CLASSES, &dep));
 		if (skb)
 			dynprio_account_charge(account, &sched->classes[DYNPRIO_GROUPS_CLASS],
-					       dynprio_node(skb)->len, dynprio_tree_is_ready(sched));
+					       dynprio_node(skb)->len,
+					       dynprio_tree_is_ready(sched));
 		return skb;
 	}
 	verdict = dynprio_sched_dequeue(sched, &dynprio_skb_ops, account->funded, &dep);

@@ -36,7 +36,7 @@
 enum {
 	TCA_DYNPRIO_UNSPEC,
 	TCA_DYNPRIO_PAD,
-	TCA_DYNPRIO_KEYWORD,	/* string: names the next attribute in errors */
+	TCA_DYNPRIO_KEYWORD,	/* string: ignored; released plugins send it */
 	TCA_DYNPRIO_DEFAULTS,	/* flag: what is not named gets its default */
 	TCA_DYNPRIO_RATE,	/* u64, bytes per second; 0: unlimited */
 	TCA_DYNPRIO_OVERHEAD,	/* s32, bytes; or DYNPRIO_OVERHEAD_RAW */

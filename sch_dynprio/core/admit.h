@@ -30,8 +30,8 @@ static inline u16 dynprio_epoch(const struct dynprio_table *table, u64 now)
  * @hash must be keyed, or a sender could lengthen one chain. May return NULL. In a mode without
  * flows it finds only that of `flowblind` on the link.
  */
-static __always_inline struct dynprio_flow *dynprio_find_flow(struct dynprio_table *table, u32 class,
-							      u32 hash)
+static __always_inline struct dynprio_flow *
+dynprio_find_flow(struct dynprio_table *table, u32 class, u32 hash)
 {
 	return dynprio_flow_of(dynprio_lookup(table, hash & table->hash_mask, class));
 }

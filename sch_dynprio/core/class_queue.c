@@ -26,8 +26,9 @@ void dynprio_class_queue_configure(struct dynprio_class_queue *queue,
 
 	if (cfg->patience_us)
 		patience_us = min_t(u64, patience_us, cfg->patience_us);
-	queue->patience_ms = min_t(u64, patience_us * NSEC_PER_USEC >>
-					(DYNPRIO_TICK_SHIFT + DYNPRIO_MS_SHIFT), DYNPRIO_ENDLESS_MS);
+	queue->patience_ms = min_t(u64, DYNPRIO_ENDLESS_MS,
+				   patience_us * NSEC_PER_USEC >>
+				   (DYNPRIO_TICK_SHIFT + DYNPRIO_MS_SHIFT));
 	queue->quantum = min_t(u64, div_u64(rate, TURNS_PER_SEC), MAX_QUANTUM);
 	queue->max_debt = min_t(u64, div_u64(rate * MAX_DEBT_MS, 1000), MAX_DEBT);
 	queue->hurry = dynprio_plain_work(2 * max_t(u32, queue->quantum, mtu));
@@ -93,8 +94,8 @@ static __always_inline u32 due_standing(const struct dynprio_host *host)
 }
 
 /* Returns the key for @start, which is in the tier that it has been in. */
-static __always_inline u64 set_standing(struct dynprio_class_queue *queue, struct dynprio_host *host,
-					u32 standing, u64 start)
+static __always_inline u64
+set_standing(struct dynprio_class_queue *queue, struct dynprio_host *host, u32 standing, u64 start)
 {
 	u32 from = host_tier(host);
 
@@ -258,7 +259,7 @@ static __always_inline void retire(struct dynprio_class_queue *queue, struct dyn
 	flow->thinned = false;
 }
 
-/* A queue that comes from giving way drains by itself. After a signal for it, the link would idle. */
+/* A queue that comes from giving way drains by itself. A signal for it would idle the link. */
 static __always_inline u32 excused_ns(const struct dynprio_class_queue *queue,
 				      const struct dynprio_flow *flow)
 {
@@ -367,7 +368,8 @@ void dynprio_end_turn(struct dynprio_class_queue *queue, u64 now)
 	charge_flow(queue, flow, type, turn.bytes, turn.now);
 	dynprio_patience_note(&host->patience, &host->flows, tier, turn);
 
-	if (queue->turn_bytes + queue->mtu <= queue->quantum && host->flows.first[host_tier(host)]) {
+	if (queue->turn_bytes + queue->mtu <= queue->quantum &&
+	    host->flows.first[host_tier(host)]) {
 		queue->serving_host = host;
 		queue->earlier_bytes = queue->turn_bytes;
 	} else {
@@ -375,7 +377,7 @@ void dynprio_end_turn(struct dynprio_class_queue *queue, u64 now)
 	}
 }
 
-/* @host has lost a flow out of turn. If that was its last, what is under way of its turn is free. */
+/* @host has lost a flow out of turn. If that was its last, its turn so far is free. */
 static noinline void lose_flow(struct dynprio_class_queue *queue, struct dynprio_host *host)
 {
 	if (host == queue->serving_host && !host->flows.count) {

@@ -99,7 +99,8 @@ static __always_inline u32 dynprio_debt(const struct dynprio_host *host, u64 sta
 	return debt < DYNPRIO_MAX_ACCOUNT ? debt : 0;
 }
 
-static __always_inline struct dynprio_host *dynprio_pick_host(const struct dynprio_class_queue *queue)
+static __always_inline struct dynprio_host *
+dynprio_pick_host(const struct dynprio_class_queue *queue)
 {
 	const struct dynprio_rivals *hosts = &queue->hosts;
 	struct dynprio_heap_node *ahead = hosts->first[DYNPRIO_AHEAD];
@@ -109,12 +110,14 @@ static __always_inline struct dynprio_host *dynprio_pick_host(const struct dynpr
 		u32 debt = dynprio_debt(container_of(ahead, struct dynprio_host, turn),
 					hosts->present[DYNPRIO_BEHIND]);
 
-		first = dynprio_next_rival(hosts, queue->patience.insists || debt >= queue->max_debt);
+		first = dynprio_next_rival(hosts,
+					   queue->patience.insists || debt >= queue->max_debt);
 	}
 	return container_of(first, struct dynprio_host, turn);
 }
 
-static __always_inline struct dynprio_flow *dynprio_pick_flow(const struct dynprio_class_queue *queue)
+static __always_inline struct dynprio_flow *
+dynprio_pick_flow(const struct dynprio_class_queue *queue)
 {
 	const struct dynprio_host *host = queue->serving_host ?: dynprio_pick_host(queue);
 

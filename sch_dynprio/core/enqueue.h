@@ -50,8 +50,9 @@ static __always_inline void dynprio_arrive(struct dynprio_sched *sched, u32 len,
 	dynprio_meter_arrival(&sched->meter, len, now);
 }
 
-static __always_inline void dynprio_push_fifo(struct dynprio_sched *sched, struct dynprio_leaf *leaf,
-					      struct dynprio_node *node, u32 hash)
+static __always_inline void
+dynprio_push_fifo(struct dynprio_sched *sched, struct dynprio_leaf *leaf, struct dynprio_node *node,
+		  u32 hash)
 {
 	bool is_short = node->len < sched->meter.threshold;
 	struct dynprio_fifo *fifo = &leaf->cl->fifo;
@@ -64,8 +65,8 @@ static __always_inline void dynprio_push_fifo(struct dynprio_sched *sched, struc
 	dynprio_leaf_gain(leaf, node->arrival_ns);
 }
 
-static __always_inline void dynprio_push_flow(struct dynprio_sched *sched, struct dynprio_flow *flow,
-					      struct dynprio_node *node)
+static __always_inline void
+dynprio_push_flow(struct dynprio_sched *sched, struct dynprio_flow *flow, struct dynprio_node *node)
 {
 	struct dynprio_class_queue *queue = flow->host->queue;
 	struct dynprio_leaf *leaf = queue->leaf;

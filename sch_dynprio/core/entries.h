@@ -73,11 +73,11 @@ struct dynprio_flow {
 	u16 end_count[2];	/* in table->end_count: its host's, and its other end's */
 	u32 since;		/* the tick at which it became empty, or ceased to be */
 	u32 codel_due;		/* see codel.h for these two */
-	bool codel_dropping : 1;
-	bool thinned : 1;	/* the ACK filter has flagged some of its packets */
-	bool named : 1;		/* its packets name its group */
-	bool signalled : 1;	/* lately; see flow_type.h for these four */
-	bool sent_full : 1;	/* since it was new, or silent */
+	u8 codel_dropping : 1;
+	u8 thinned : 1;	/* the ACK filter has flagged some of its packets */
+	u8 named : 1;		/* its packets name its group */
+	u8 signalled : 1;	/* lately; see flow_type.h for these four */
+	u8 sent_full : 1;	/* since it was new, or silent */
 	bool sent_short;
 	u16 full_len;		/* a packet that is shorter ends a frame */
 

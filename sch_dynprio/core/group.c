@@ -58,7 +58,8 @@ static struct dynprio_group *get_child(struct dynprio_sched *sched, struct dynpr
 		put_group(sched, parent);
 		return group;
 	}
-	group = (struct dynprio_group *)dynprio_table_alloc(sched->table, tag, kind, sizeof(*group));
+	group = (struct dynprio_group *)dynprio_table_alloc(sched->table, tag, kind,
+							    sizeof(*group));
 	if (!group) {
 		put_group(sched, parent);
 		return NULL;

@@ -82,8 +82,9 @@ void dynprio_tree_count_sent(struct dynprio_sched *sched, struct dynprio_leaf *l
 	struct dynprio_group *group = leaf->group;
 	u32 flows = group->parent ? count_leaf(&sched->tree, leaf, -1, -(s64)sent.len) : 0;
 	/* A 64-bit division would be slow on a small router, and waits of 4 s are rare. */
-	u32 wait_us = sent.wait_ns >> 32 ? min_t(u64, div_u64(sent.wait_ns, NSEC_PER_USEC), U32_MAX) :
-					   (u32)sent.wait_ns / (u32)NSEC_PER_USEC;
+	u32 wait_us = sent.wait_ns >> 32 ?
+		      min_t(u64, div_u64(sent.wait_ns, NSEC_PER_USEC), U32_MAX) :
+		      (u32)sent.wait_ns / (u32)NSEC_PER_USEC;
 
 	for (; group->parent; group = group->parent) {
 		count_held(group, -1, -(s64)sent.len, flows);

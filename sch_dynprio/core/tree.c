@@ -35,7 +35,8 @@ static void join(struct dynprio_sched *sched, struct dynprio_group *in,
 	u64 floor = sched->now - in->lost_ns - RATE_CREDIT_NS;
 	u32 tier = tier_of(member->rate);
 
-	turn->key = dynprio_later(turn->key, dynprio_earliest_start(&in->members, tier, sched->mtu));
+	turn->key = dynprio_later(turn->key,
+				  dynprio_earliest_start(&in->members, tier, sched->mtu));
 	dynprio_heap_add(&in->members.first[tier], turn, coins(in, turn->key));
 	if (!member->rate)
 		return;
@@ -260,8 +261,10 @@ static bool own_is_urgent(const struct dynprio_sched *sched, const struct dynpri
 static struct dynprio_member *pick_member(struct dynprio_sched *sched, struct dynprio_group *group)
 {
 	struct dynprio_heap_node *unassured = group->members.first[DYNPRIO_AHEAD];
-	s64 behind_ns = group->assured ? sched->now - group->lost_ns - group->assured->key : -1;
+	s64 behind_ns = -1;
 
+	if (group->assured)
+		behind_ns = sched->now - group->lost_ns - group->assured->key;
 	group->turn_is_assured = behind_ns >= 0 && !(unassured && group->reserve >= 0);
 	if (group->turn_is_assured) {
 		if (behind_ns > (s64)MAX_BEHIND_NS)
@@ -342,7 +345,8 @@ static u64 own_weight(const struct dynprio_group *group)
 void dynprio_tree_charge(struct dynprio_sched *sched, struct dynprio_group *group, u32 len)
 {
 	if (group->own.ready)
-		charge_member(sched, group, &group->own, len, own_weight(group), !group->backlogged);
+		charge_member(sched, group, &group->own, len, own_weight(group),
+			      !group->backlogged);
 	for (;; group = group->parent) {
 		update_own(sched, group);
 		if (!group->parent)

@@ -77,8 +77,8 @@ static __always_inline struct dynprio_group *dynprio_tree_pick(struct dynprio_sc
 }
 
 /* @leaf has gained @packets of @bytes, or has lost them without sending them. */
-static __always_inline void dynprio_tree_note(struct dynprio_sched *sched, struct dynprio_leaf *leaf,
-					      s32 packets, s64 bytes)
+static __always_inline void
+dynprio_tree_note(struct dynprio_sched *sched, struct dynprio_leaf *leaf, s32 packets, s64 bytes)
 {
 	if (likely(!dynprio_group_has_kin(leaf->group)))
 		return;
@@ -87,8 +87,8 @@ static __always_inline void dynprio_tree_note(struct dynprio_sched *sched, struc
 }
 
 /* @leaf, whose group dynprio_tree_pick() gave, has sent a packet. */
-static __always_inline void dynprio_tree_sent(struct dynprio_sched *sched, struct dynprio_leaf *leaf,
-					      struct dynprio_sent sent)
+static __always_inline void
+dynprio_tree_sent(struct dynprio_sched *sched, struct dynprio_leaf *leaf, struct dynprio_sent sent)
 {
 	if (likely(!dynprio_group_has_kin(leaf->group)))
 		return;

@@ -106,10 +106,10 @@ static void compare(struct kunit *test, u32 seed)
 		share_out(tree);
 		for (n = TOWERS + 1; n <= NODES; n++) {
 			s64 wanted = tree[n].busy ? tree[n].gets * 1000 : 0;
+			s64 error = abs((s64)tower->bytes[n] - wanted);
 
 			/* Three packets are the measurement's own error. */
-			KUNIT_EXPECT_LE_MSG(test, abs((s64)tower->bytes[n] - wanted),
-					    wanted * 3 / 100 + 3 * RIG_MTU,
+			KUNIT_EXPECT_LE_MSG(test, error, wanted * 3 / 100 + 3 * RIG_MTU,
 					    "seed %u, round %u: %u sent %llu, not %lld", seed, round,
 					    n, tower->bytes[n], wanted);
 		}

@@ -173,7 +173,8 @@ static void downloads_of_any_host_wait_for_patience_and_then_take_a_fifth(struct
 	for (host = HOME; host <= OTHER; host++) {
 		KUNIT_EXPECT_EQ(test, transfer(&link, 100 + host, host, PATIENCE - 5), 0);
 		run(&link, 1000);
-		EXPECT_NEAR(test, transfer(&link, 200 + host, host, PAGE), (PAGE - PATIENCE) / 4, 10);
+		EXPECT_NEAR(test, transfer(&link, 200 + host, host, PAGE),
+			    (PAGE - PATIENCE) / 4, 10);
 		run(&link, 1000);
 	}
 	change(&link, TCA_DYNPRIO_PATIENCE, 400 * USEC_PER_MSEC);
@@ -315,8 +316,9 @@ static u32 slots_of_slow_start(struct link *link, u32 flow)
 }
 
 /*
- * Each packet adds 7/8 of its time to the predicted queue, so 5 fit within 2.5 ms. Of the rest, those
- * that idle the link take an eighth off, and so one in eight does not. A signal would end that.
+ * Each packet adds 7/8 of its time to the predicted queue, so 5 fit within 2.5 ms. Of the rest,
+ * those that idle the link take an eighth off, and so one in eight does not. A signal would
+ * end that.
  */
 static void under_ingress_a_slow_start_idles_the_link_only_for_a_stream(struct kunit *test)
 {
