@@ -48,6 +48,11 @@ static __always_inline void dynprio_share_charge(struct dynprio_shares *shares,
 	const struct dynprio_class *cl = leaf->cl;
 	u64 price = (u64)len * cl->share_price, debt = 0, *due = &leaf->share_due;
 
+	/* A class that may have the whole link is never in debt. */
+	if (cl->share_price == BIT(DYNPRIO_SHARE_SHIFT)) {
+		shares->clock += price;
+		return;
+	}
 	if (shares->over & leaf->bit)
 		debt = dynprio_share_debt(shares, *due);
 
