@@ -15,9 +15,14 @@ is "a flood that ignores drops costs no other flow a packet" \
 timed holds "or more than a few packets' time" \
 	"${RESULT[mate.p99_us]} < 5000 && ${RESULT[sparse.p99_us]} < 4000 && ${RESULT[voice.max_us]} < 1300 && ${RESULT[bulk.p99_us]} < 2500"
 
-qdisc bandwidth 10mbit besteffort target 10s
+qdisc bandwidth 10mbit besteffort target 10s short-flows off
 play --from 0.2 --to 1 small,len=100,arrivals=constant,rate=6M,stop=1 large,len=1514,arrivals=constant,rate=8M,stop=1
 timed near "short packets win their flow no more than its half" "${RESULT[small.throughput_bps]}" 5e6 2
+
+# A steady flow goes before its host's others, but not once it has kept a queue for half a second.
+qdisc bandwidth 10mbit besteffort target 10s
+play --from 0.6 --to 1.2 small,len=200,arrivals=constant,rate=11M,stop=1.2 large,len=1514,arrivals=constant,rate=8M,stop=1.2
+timed near "nor does a flood of them pass for a call" "${RESULT[small.throughput_bps]}" 5e6 2
 
 # 3% too fast: the queue would reach 120 ms, but CoDel drops one in 34.
 OVER="p,len=1000,arrivals=constant,load=1.03,stop=4"

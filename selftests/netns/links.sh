@@ -46,8 +46,8 @@ if ip link add ifb9 type ifb 2>/dev/null; then
 	play --rx ifb9 bulk,len=1000,arrivals=burst,count=30 voice,dscp=46,encap=vlan+ipv4,len=200,arrivals=burst,count=1,start=5ms
 	stats ifb9
 	is "ifb: classified as on egress" "$(per_class sent_packets)" "1 0 30 0"
-	# So new a flow may be in slow start, which is charged 25/16 of its length.
-	timed near "ifb: and shaped" "${RESULT[all.rate_bps]}" "4e6 * 16 / 25" 1
+	# There is no stream to protect, so a slow start does not idle the link.
+	timed near "ifb: and shaped" "${RESULT[all.rate_bps]}" 4e6 1
 	tc qdisc del dev dp1 ingress
 else
 	skip "ifb" "no ifb"
