@@ -143,6 +143,41 @@ static void a_quiet_subscriber_waits_for_no_other(struct kunit *test)
 	KUNIT_EXPECT_LE(test, tower->call_wait_ns, 2 * 606 * US);
 }
 
+/* The second class's oldest packet is due at 20 ms, its next at 35, and the first class's at 25. */
+static void edf_goes_by_a_class_s_oldest_packet(struct kunit *test)
+{
+	struct tower *tower = new_tower(test, 20);
+	struct rig *rig = tower->rig;
+
+	rig_list(rig, TCA_DYNPRIO_EDF, 1000, 10, 20, 30, 40);
+	rig_start(rig);
+	plan(tower, 1, 0, 0, 10000, 0);
+	flood(tower, HOST(1), 1, 1);
+	next(rig, U64_MAX);
+	rig->now += 15 * MS;
+	rig_push_between(rig, 1, 100, 2, 0, HOST(1) + 1);
+	rig_push_between(rig, 0, 100, 3, 0, HOST(1));
+	KUNIT_EXPECT_EQ(test, next(rig, U64_MAX)->class, 1);
+}
+
+static void a_class_counts_the_downloads_in_groups(struct kunit *test)
+{
+	struct tower *tower = new_tower(test, 20);
+	struct tc_dynprio_class_stats stats;
+	struct rig *rig = tower->rig;
+	u32 n;
+
+	rig->signals = true;
+	rig_set(rig, TCA_DYNPRIO_TARGET, 5000);
+	rig_start(rig);
+	plan(tower, 1, 0, 0, 10000, 0);
+	for (n = 0; n < 10; n++)
+		flood(tower, HOST(1), BEST_EFFORT, 3);
+	run(tower, 4000);
+	dynprio_class_report(&rig->sched, BEST_EFFORT, rig->now, &stats);
+	KUNIT_EXPECT_EQ(test, stats.bulk_flows, 3);
+}
+
 static bool has_children(const struct rig *rig, u32 n)
 {
 	u32 i;
@@ -246,6 +281,8 @@ static struct kunit_case groups_cases[] = {
 	KUNIT_CASE(a_rate_is_assured_at_the_greatest_depth),
 	KUNIT_CASE(a_ceiling_holds_at_any_of_32_levels),
 	KUNIT_CASE(a_quiet_subscriber_waits_for_no_other),
+	KUNIT_CASE(edf_goes_by_a_class_s_oldest_packet),
+	KUNIT_CASE(a_class_counts_the_downloads_in_groups),
 	KUNIT_CASE(no_change_loses_or_reorders_a_packet),
 	{}
 };
