@@ -237,7 +237,7 @@ void dynprio_tree_move(struct dynprio_sched *sched, struct dynprio_group *group,
 	dynprio_tree_update(sched, old);
 
 	group->parent = parent;
-	group->member.by_weight.key = parent->members.present[DYNPRIO_AHEAD];
+	group->member.by_weight.key = parent->members.present[tier_of(group->member.rate)];
 	group->member.by_rate.key = sched->now - parent->lost_ns - MAX_BEHIND_NS;
 	add_to_ancestors(group, 1);
 	propagate(sched, group, sched->now);
