@@ -34,6 +34,17 @@ struct dynprio_group *dynprio_find_group(struct dynprio_sched *sched,
 	return find(sched, plan_tag(plan), DYNPRIO_KIND_GROUP);
 }
 
+/* Hands its counters to its plan, which outlasts it. */
+void dynprio_group_settle_counters(struct dynprio_group *group)
+{
+	u32 i;
+
+	for (i = 0; group->plan && i < DYNPRIO_COUNTERS; i++) {
+		atomic64_add(group->counters[i], &group->plan->counters[i]);
+		group->counters[i] = 0;
+	}
+}
+
 static void put_group(struct dynprio_sched *sched, struct dynprio_group *group)
 {
 	while (group->parent && !--group->users) {

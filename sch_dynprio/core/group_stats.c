@@ -101,17 +101,6 @@ void dynprio_group_count(struct dynprio_group *group, enum dynprio_counter count
 		group->counters[counter] += count;
 }
 
-/* Hands its counters to its plan, which outlasts it. */
-void dynprio_group_settle_counters(struct dynprio_group *group)
-{
-	u32 i;
-
-	for (i = 0; group->plan && i < DYNPRIO_COUNTERS; i++) {
-		atomic64_add(group->counters[i], &group->plan->counters[i]);
-		group->counters[i] = 0;
-	}
-}
-
 /* Adds what this scheduler holds to @stats, and hands its counters to the plan. */
 void dynprio_plan_report(struct dynprio_sched *sched, const struct dynprio_plan *plan, u64 now,
 			 struct tc_dynprio_group_stats *stats)

@@ -19,9 +19,18 @@ struct node {
 	u32 gets;
 };
 
+/* The next member of @in after node @n that has packets, or NULL. */
+static struct node *next_member(struct node *tree, u32 in, u32 n)
+{
+	while (++n <= NODES)
+		if (tree[n].parent == in && tree[n].most)
+			return &tree[n];
+	return NULL;
+}
+
 #define for_each_member(member, tree, in) \
-	for (member = (tree) + (in) + 1; member <= (tree) + NODES; member++) \
-		if (member->parent == (in) && member->most)
+	for (member = next_member(tree, in, in); member; \
+	     member = next_member(tree, in, member - tree))
 
 /* A parent has a lower number than its children. */
 static void find_demands(struct node *tree)
