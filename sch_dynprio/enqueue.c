@@ -18,8 +18,8 @@ struct outcome {
 	bool evicted_own_flow;
 };
 
-static noinline void drop_evicted(struct Qdisc *sch, struct dynprio_overflow overflow,
-				  struct sk_buff **to_free, struct outcome *outcome)
+static void drop_evicted(struct Qdisc *sch, struct dynprio_overflow overflow,
+			 struct sk_buff **to_free, struct outcome *outcome)
 {
 	struct dynprio_node *node = overflow.evicted;
 
@@ -34,9 +34,8 @@ static noinline void drop_evicted(struct Qdisc *sch, struct dynprio_overflow ove
 	}
 }
 
-static __always_inline int enqueue_own(struct sk_buff *skb, struct Qdisc *sch, u32 class,
-				       struct dynprio_identity id, struct sk_buff **to_free,
-				       struct outcome *outcome)
+static __always_inline struct dynprio_overflow
+enqueue_own(struct sk_buff *skb, struct Qdisc *sch, u32 class, struct dynprio_identity id)
 {
 	struct dynprio_qdisc *q = qdisc_priv(sch);
 	const struct dynprio_arrival arrival = {
@@ -51,15 +50,25 @@ static __always_inline int enqueue_own(struct sk_buff *skb, struct Qdisc *sch, u
 								 &arrival,
 								 skb_queue_len(&sch->gso_skb));
 
-	if (unlikely(overflow.refused)) {
+	if (likely(!overflow.refused)) {
+		qdisc_qstats_backlog_inc(sch, skb);
+		qdisc_qlen_inc(sch);
+	}
+	return overflow;
+}
+
+/* What may have to follow enqueue_own(). Returns NET_XMIT_*. */
+static int tidy_up(struct sk_buff *skb, struct Qdisc *sch, struct dynprio_overflow overflow,
+		   struct sk_buff **to_free, struct outcome *outcome)
+{
+	const struct dynprio_qdisc *q = qdisc_priv(sch);
+
+	if (overflow.refused) {
 		dynprio_mark_overlimit(skb);
 		return qdisc_drop(skb, sch, to_free);
 	}
-	qdisc_qstats_backlog_inc(sch, skb);
-	qdisc_qlen_inc(sch);
-	if (unlikely(overflow.evicted))
-		drop_evicted(sch, overflow, to_free, outcome);
-	if (unlikely(q->sched.move))
+	drop_evicted(sch, overflow, to_free, outcome);
+	if (q->sched.move)
 		dynprio_move_packets(sch, DYNPRIO_MOVE_STEP, &outcome->evicted);
 	return NET_XMIT_SUCCESS;
 }
@@ -120,14 +129,55 @@ static noinline int filtered(struct sk_buff *skb, struct Qdisc *sch, struct sk_b
 	return NET_XMIT_SUCCESS | __NET_XMIT_BYPASS;
 }
 
+/* For a GSO packet, which may be split, and for any packet of a class with a child. */
+static noinline int enqueue_segments(struct sk_buff *skb, struct Qdisc *sch, u32 class,
+				     struct dynprio_identity id, struct sk_buff **to_free)
+{
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+	struct dynprio_class *cl = &q->sched.classes[class];
+	int size = qdisc_pkt_len(skb), ret = NET_XMIT_DROP;
+	struct sk_buff *segs, *seg, *next;
+	struct outcome outcome = {};
+
+	segs = skb_is_gso(skb) ? dynprio_gso_split(skb, sch) : skb;
+	if (unlikely(!segs)) {
+		cl->drops++;
+		return qdisc_drop(skb, sch, to_free);
+	}
+	skb_list_walk_safe(segs, seg, next) {
+		int seg_size = qdisc_pkt_len(seg);
+
+		skb_mark_not_on_list(seg);
+		if (q->sched.cfg.wash)
+			dynprio_wash(seg);
+		if (cl->child)
+			ret = enqueue_child(seg, sch, cl, to_free);
+		else
+			ret = tidy_up(seg, sch, enqueue_own(seg, sch, class, id), to_free,
+				      &outcome);
+		if (ret == NET_XMIT_SUCCESS) {
+			outcome.queued.packets++;
+			outcome.queued.bytes += seg_size;
+		}
+	}
+	return outcome.queued.packets ? report_outcome(sch, &outcome, size) : ret;
+}
+
+static noinline int finish_one(struct sk_buff *skb, struct Qdisc *sch,
+			       struct dynprio_overflow overflow, struct sk_buff **to_free)
+{
+	struct outcome outcome = { .queued = { 1, qdisc_pkt_len(skb) } };
+
+	return tidy_up(skb, sch, overflow, to_free, &outcome) ?:
+	       report_outcome(sch, &outcome, outcome.queued.bytes);
+}
+
 int dynprio_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
 {
-	int size = qdisc_pkt_len(skb), class = dynprio_classify(skb, sch), ret;
 	struct dynprio_qdisc *q = qdisc_priv(sch);
-	struct sk_buff *segs = skb, *seg;
-	struct outcome outcome = {};
+	int class = dynprio_classify(skb, sch);
+	struct dynprio_overflow overflow;
 	struct dynprio_identity id;
-	struct dynprio_class *cl;
 
 	if (unlikely(class < DYNPRIO_NO_CLASS))
 		return filtered(skb, sch, to_free, class);
@@ -136,34 +186,15 @@ int dynprio_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_
 		id.group = max(class, 0);
 		class = dynprio_map_class(q, skb, id);
 	}
-	cl = &q->sched.classes[class];
 	id.group = dynprio_named_group(q, skb) ?: id.group;
 
 	skb_mark_not_on_list(skb);
-	if (skb_is_gso(skb)) {
-		segs = dynprio_gso_split(skb, sch);
-		if (unlikely(!segs)) {
-			cl->drops++;
-			return qdisc_drop(skb, sch, to_free);
-		}
-	}
-
-	do {
-		int seg_size = qdisc_pkt_len(segs);
-
-		seg = segs;
-		segs = seg->next;
-		skb_mark_not_on_list(seg);
-		if (unlikely(q->sched.cfg.wash))
-			dynprio_wash(seg);
-		if (unlikely(cl->child))
-			ret = enqueue_child(seg, sch, cl, to_free);
-		else
-			ret = enqueue_own(seg, sch, class, id, to_free, &outcome);
-		if (likely(ret == NET_XMIT_SUCCESS)) {
-			outcome.queued.packets++;
-			outcome.queued.bytes += seg_size;
-		}
-	} while (segs);
-	return outcome.queued.packets ? report_outcome(sch, &outcome, size) : ret;
+	if (skb_is_gso(skb) || unlikely(q->children & BIT(class)))
+		return enqueue_segments(skb, sch, class, id, to_free);
+	if (unlikely(q->sched.cfg.wash))
+		dynprio_wash(skb);
+	overflow = enqueue_own(skb, sch, class, id);
+	if (unlikely(overflow.refused || overflow.evicted || q->sched.move))
+		return finish_one(skb, sch, overflow, to_free);
+	return NET_XMIT_SUCCESS;
 }

@@ -137,12 +137,13 @@ static __always_inline void dynprio_class_queue_push(struct dynprio_class_queue 
 						     struct dynprio_node *node, u32 threshold)
 {
 	bool was_empty = !flow->queue.head;
+	u32 len = node->len;
 
-	flow->entry.backlog += node->len;
-	flow->host->entry.backlog += node->len;
+	flow->entry.backlog += len;
+	flow->host->entry.backlog += len;
 	dynprio_queue_push(&flow->queue, node);
 	if (was_empty)
-		dynprio_flow_wake(queue, flow, node->len < threshold);
+		dynprio_flow_wake(queue, flow, len < threshold);
 }
 
 /*
@@ -152,9 +153,10 @@ static __always_inline void dynprio_class_queue_push(struct dynprio_class_queue 
 static __always_inline struct dynprio_node *dynprio_class_queue_pop(struct dynprio_flow *flow)
 {
 	struct dynprio_node *node = dynprio_queue_pop(&flow->queue);
+	u32 len = node->len;
 
-	flow->entry.backlog -= node->len;
-	flow->host->entry.backlog -= node->len;
+	flow->entry.backlog -= len;
+	flow->host->entry.backlog -= len;
 	return node;
 }
 

@@ -59,10 +59,14 @@ dynprio_sched_dequeue(struct dynprio_sched *sched, const struct dynprio_packet_o
 		     (pick->flow &&
 		      dynprio_aqm_observe(sched, pick->leaf->queue, pick->flow, node, now)))) {
 		/* It gets a copy, so that the compiler can keep @dep itself in registers. */
-		struct dynprio_departure copy = *dep;
+		struct dynprio_departure copy = {
+			now, node, { pick->leaf, pick->flow, pick->spare },
+			dep->drops, dep->same_flow
+		};
 
 		verdict = dynprio_judge(sched, &copy, ops->segs(node));
-		*dep = copy;
+		dep->drops = copy.drops;
+		dep->same_flow = copy.same_flow;
 		if (!dynprio_is_sent(verdict))
 			return verdict;
 	}

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What the groups below the link hold and have sent. A group's figures include its children's. */
+/* What the groups below the link hold and have  A group's figures include its children's. */
 #include "tree.h"
 
 static void set_busy(struct dynprio_tree *tree, struct dynprio_group *group, bool busy)
@@ -76,21 +76,20 @@ static __always_inline void note_wait(struct dynprio_group *group, u32 wait_us, 
 	group->max_delay_us[0] = max_t(u32, group->max_delay_us[0], wait_us);
 }
 
-void dynprio_tree_count_sent(struct dynprio_sched *sched, struct dynprio_leaf *leaf,
-			     struct dynprio_sent sent)
+void dynprio_tree_count_sent(struct dynprio_sched *sched, struct dynprio_leaf *leaf, u32 len,
+			     u32 size, u32 segs, u64 wait_ns)
 {
 	struct dynprio_group *group = leaf->group;
-	u32 flows = group->parent ? count_leaf(&sched->tree, leaf, -1, -(s64)sent.len) : 0;
+	u32 flows = group->parent ? count_leaf(&sched->tree, leaf, -1, -(s64)len) : 0;
 	/* A 64-bit division would be slow on a small router, and waits of 4 s are rare. */
-	u32 wait_us = sent.wait_ns >> 32 ?
-		      min_t(u64, div_u64(sent.wait_ns, NSEC_PER_USEC), U32_MAX) :
-		      (u32)sent.wait_ns / (u32)NSEC_PER_USEC;
+	u32 wait_us = wait_ns >> 32 ? min_t(u64, div_u64(wait_ns, NSEC_PER_USEC), U32_MAX) :
+				      (u32)wait_ns / (u32)NSEC_PER_USEC;
 
 	for (; group->parent; group = group->parent) {
-		count_held(group, -1, -(s64)sent.len, flows);
-		group->counters[DYNPRIO_SENT_BYTES] += sent.size;
-		group->counters[DYNPRIO_SENT_PACKETS] += sent.segs;
-		group->counters[DYNPRIO_DELAY_SUM_US] += (u64)wait_us * sent.segs;
+		count_held(group, -1, -(s64)len, flows);
+		group->counters[DYNPRIO_SENT_BYTES] += size;
+		group->counters[DYNPRIO_SENT_PACKETS] += segs;
+		group->counters[DYNPRIO_DELAY_SUM_US] += (u64)wait_us * segs;
 		note_wait(group, wait_us, sched->now);
 	}
 }

@@ -63,6 +63,11 @@ static __always_inline void dynprio_pick_leaf(const struct dynprio_sched *sched,
 					      u64 now, struct dynprio_pick *pick)
 {
 	pick->spare = false;
+	pick->flow = NULL;
+	if (likely(!(set & ((set - 1) | group->shares.over)))) {
+		pick->leaf = group->leaf[__ffs(set)];
+		return;
+	}
 	if (set & group->shares.over) {
 		unsigned long within = dynprio_within_share(sched, group, set, now);
 
@@ -76,7 +81,6 @@ static __always_inline void dynprio_pick_leaf(const struct dynprio_sched *sched,
 	else
 		pick->leaf = dynprio_priority_pick(sched->rule, group->leaf, set, now,
 						   group->virtual_time);
-	pick->flow = NULL;
 }
 
 static __always_inline struct dynprio_node *

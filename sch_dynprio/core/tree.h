@@ -39,8 +39,8 @@ void dynprio_tree_charge(struct dynprio_sched *sched, struct dynprio_group *grou
 /* See group_stats.c. */
 void dynprio_tree_count(struct dynprio_sched *sched, struct dynprio_leaf *leaf, s32 packets,
 			s64 bytes);
-void dynprio_tree_count_sent(struct dynprio_sched *sched, struct dynprio_leaf *leaf,
-			     struct dynprio_sent sent);
+void dynprio_tree_count_sent(struct dynprio_sched *sched, struct dynprio_leaf *leaf, u32 len,
+			     u32 size, u32 segs, u64 wait_ns);
 void dynprio_group_count(struct dynprio_group *group, enum dynprio_counter counter, u32 count);
 
 /* Whether some packet may go, once the link is free. */
@@ -92,7 +92,7 @@ dynprio_tree_sent(struct dynprio_sched *sched, struct dynprio_leaf *leaf, struct
 {
 	if (likely(!dynprio_group_has_kin(leaf->group)))
 		return;
-	dynprio_tree_count_sent(sched, leaf, sent);
+	dynprio_tree_count_sent(sched, leaf, sent.len, sent.size, sent.segs, sent.wait_ns);
 	dynprio_tree_charge(sched, leaf->group, sent.len);
 }
 

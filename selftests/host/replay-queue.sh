@@ -29,10 +29,15 @@ burst 0 50 1 1 0 | mkcapture 0 >capped.pcap
 holds "a host keeps to its ceiling" \
 	"abs($(on_time capped.pcap host 10.0.0.0/8 ceil 2mbit) + 101 - 26) <= 1"
 
-# A download has been sending for 400 ms when its host begins a transfer of 80 packets.
-{ burst 0 1000 1 1 0; burst 400000 80 2 1 0; } | mkcapture 0 >short.pcap
-is "a short flow goes first" "$(on_time short.pcap)" 80
-holds "and without short-flows gets half" "abs($(on_time short.pcap short-flows off) - 50) <= 2"
+# A download keeps 60 ms queued for 4 s, and is marked for it. As it ends, its host begins a transfer
+# of 45 packets. If those go first, the download's last 60 wait 105 ms. If they take turns, packet
+# N of the 60 waits 60 + N ms, or 105 at most.
+{ burst 0 60 1 1 0; seq -f %.0f,1000,1,0 1000 1000 4000000; burst 4000000 45 2 1 0; } |
+	mkcapture 0:ipv4+ect0 >short.pcap
+on_time short.pcap >/dev/null
+holds "a short flow goes first" "abs(${REPLAY[total.late]} - 60) <= 1"
+on_time short.pcap short-flows off >/dev/null
+holds "and without short-flows gets half" "abs(${REPLAY[total.late]} - 20) <= 2"
 
 # pure_ack NUMBER: a stream of that IPv4 and TCP header.
 pure_ack() { printf '0:hex=08004500002800004000400600000a0001090a0002090400005000000001%08x5010ffff00000000' "$1"; }
