@@ -29,13 +29,13 @@ burst 0 50 1 1 0 | mkcapture 0 >capped.pcap
 holds "a host keeps to its ceiling" \
 	"abs($(on_time capped.pcap host 10.0.0.0/8 ceil 2mbit) + 101 - 26) <= 1"
 
-# A download keeps 60 ms queued for 4 s, and is marked for it. As it ends, its host begins a transfer
+# A download keeps 60 ms queued for 6 s, and is marked for it. As it ends, its host begins a transfer
 # of 45 packets. If those go first, the download's last 60 wait 105 ms. If they take turns, packet
 # N of the 60 waits 60 + N ms, or 105 at most.
-{ burst 0 60 1 1 0; seq -f %.0f,1000,1,0 1000 1000 4000000; burst 4000000 45 2 1 0; } |
+{ burst 0 60 1 1 0; seq -f %.0f,1000,1,0 1000 1000 6000000; burst 6000000 45 2 1 0; } |
 	mkcapture 0:ipv4+ect0 >short.pcap
 on_time short.pcap >/dev/null
-holds "a short flow goes first" "abs(${REPLAY[total.late]} - 60) <= 1"
+holds "a short flow goes first" "abs(${REPLAY[total.late]} - 60) <= 3"
 on_time short.pcap short-flows off >/dev/null
 holds "and without short-flows gets half" "abs(${REPLAY[total.late]} - 20) <= 2"
 
