@@ -13,7 +13,8 @@ obj-m += sch_dynprio.o
 sch_dynprio-y := $(dynprio-core) $(addprefix sch_dynprio/, \
 	backlog.o classes.o classify.o configure.o dequeue.o device.o dump.o \
 	directory.o encap.o ends.o enqueue.o group_dump.o groups.o gso.o headers.o \
-	instance.o main.o memory.o mq.o mq_dump.o nat.o netlink.o qdisc.o room.o routes.o)
+	instance.o main.o memory.o mq.o mq_dump.o mq_inbox.o mq_steer.o \
+	nat.o netlink.o qdisc.o room.o routes.o)
 endif
 
 ifdef DYNPRIO_KUNIT

@@ -135,6 +135,18 @@ void dynprio_drop_class(struct Qdisc *sch, struct dynprio_class *cl)
 	}
 }
 
+/* Takes a packet and gives its @class, or returns NULL. No child may have one, and no move. */
+struct sk_buff *dynprio_take_any(struct Qdisc *sch, u32 *class)
+{
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+	struct dynprio_group *group = q->sched.tree.busy ?: &q->sched.root;
+
+	if (!q->sched.packets)
+		return NULL;
+	*class = __ffs(group->backlogged);
+	return take_any(q, group->leaf[*class], ktime_get_ns());
+}
+
 /* For reset, which zeroes all counts itself, and may lack RTNL. */
 void dynprio_purge(struct Qdisc *sch)
 {
@@ -142,8 +154,9 @@ void dynprio_purge(struct Qdisc *sch)
 	struct dynprio_sched *sched = &q->sched;
 	struct dynprio_count dropped = {};
 	unsigned long set = q->children;
-	u64 now = ktime_get_ns();
 	struct dynprio_leaf *leaf;
+	struct sk_buff *skb;
+	u32 class;
 
 	if (sched->move)
 		dynprio_move_packets(sch, U32_MAX, &dropped);
@@ -152,9 +165,6 @@ void dynprio_purge(struct Qdisc *sch)
 		while (leaf->packets)
 			dynprio_child_take(leaf);
 	}
-	while (sched->packets) {
-		struct dynprio_group *group = sched->tree.busy ?: &sched->root;
-
-		kfree_skb(take_any(q, group->leaf[__ffs(group->backlogged)], now));
-	}
+	while ((skb = dynprio_take_any(sch, &class)))
+		kfree_skb(skb);
 }

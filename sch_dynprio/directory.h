@@ -21,6 +21,7 @@ struct dynprio_listing {
 	struct list_head addresses;
 	u32 address_count;
 	u32 weight;		/* as typed */
+	u32 place;		/* under dynprio_mq, once it has been at the top; see mq_steer.c */
 	u64 cookie;
 	char name[DYNPRIO_NAME_SIZE];
 	struct rcu_head rcu;

@@ -51,6 +51,7 @@ struct dynprio_count {
 	int bytes;
 };
 
+struct dynprio_identity;
 struct dynprio_layer;
 
 extern struct Qdisc_ops dynprio_qdisc_ops;
@@ -82,6 +83,9 @@ u64 dynprio_device_rate(struct Qdisc *sch);
 
 /* enqueue.c */
 int dynprio_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free);
+int dynprio_enqueue_classified(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
+			       u32 class, struct dynprio_identity id);
+int dynprio_filtered(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free, int verdict);
 
 /* dequeue.c */
 struct sk_buff *dynprio_dequeue(struct Qdisc *sch);
@@ -100,6 +104,7 @@ void dynprio_free_classes(struct dynprio_class *classes, u32 count);
 void dynprio_move_packets(struct Qdisc *sch, u32 count, struct dynprio_count *dropped);
 void dynprio_settle(struct Qdisc *sch);
 void dynprio_drop_class(struct Qdisc *sch, struct dynprio_class *cl);
+struct sk_buff *dynprio_take_any(struct Qdisc *sch, u32 *class);
 void dynprio_purge(struct Qdisc *sch);
 
 /* memory.c */

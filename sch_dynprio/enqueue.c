@@ -119,8 +119,8 @@ static int report_outcome(struct Qdisc *sch, const struct outcome *outcome, int 
 	return NET_XMIT_SUCCESS;
 }
 
-static noinline int filtered(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
-			     int verdict)
+noinline int dynprio_filtered(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
+			      int verdict)
 {
 	__qdisc_drop(skb, to_free);
 	if (verdict == DYNPRIO_STOLEN)
@@ -172,21 +172,12 @@ static noinline int finish_one(struct sk_buff *skb, struct Qdisc *sch,
 	       report_outcome(sch, &outcome, outcome.queued.bytes);
 }
 
-int dynprio_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
+static __always_inline int enqueue_classified(struct sk_buff *skb, struct Qdisc *sch,
+					      struct sk_buff **to_free, u32 class,
+					      struct dynprio_identity id)
 {
 	struct dynprio_qdisc *q = qdisc_priv(sch);
-	int class = dynprio_classify(skb, sch);
 	struct dynprio_overflow overflow;
-	struct dynprio_identity id;
-
-	if (unlikely(class < DYNPRIO_NO_CLASS))
-		return filtered(skb, sch, to_free, class);
-	id = dynprio_identify(q, skb);
-	if ((u32)class >= DYNPRIO_MAX_CLASSES) {
-		id.group = max(class, 0);
-		class = dynprio_map_class(q, skb, id);
-	}
-	id.group = dynprio_named_group(q, skb) ?: id.group;
 
 	skb_mark_not_on_list(skb);
 	if (skb_is_gso(skb) || unlikely(q->children & BIT(class)))
@@ -197,4 +188,28 @@ int dynprio_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_
 	if (unlikely(overflow.refused || overflow.evicted || q->sched.move))
 		return finish_one(skb, sch, overflow, to_free);
 	return NET_XMIT_SUCCESS;
+}
+
+/* For dynprio_mq, which classifies a packet before it knows the queue. */
+int dynprio_enqueue_classified(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free,
+			       u32 class, struct dynprio_identity id)
+{
+	return enqueue_classified(skb, sch, to_free, class, id);
+}
+
+int dynprio_enqueue(struct sk_buff *skb, struct Qdisc *sch, struct sk_buff **to_free)
+{
+	struct dynprio_qdisc *q = qdisc_priv(sch);
+	int class = dynprio_classify(skb, sch);
+	struct dynprio_identity id;
+
+	if (unlikely(class < DYNPRIO_NO_CLASS))
+		return dynprio_filtered(skb, sch, to_free, class);
+	id = dynprio_identify(q, skb);
+	if ((u32)class >= DYNPRIO_MAX_CLASSES) {
+		id.group = max(class, 0);
+		class = dynprio_map_class(q, skb, id);
+	}
+	id.group = dynprio_named_group(q, skb) ?: id.group;
+	return enqueue_classified(skb, sch, to_free, class, id);
 }

@@ -2,24 +2,53 @@
 /*
  * dynprio_mq's life cycle, and its classes. No packet passes through the root: each
  * transmit queue has its own instance and lock, and core/shared_clock.h holds them to one rate.
+ * mq_steer.c picks a packet's queue.
  *
  * Classes 1 to 16 are dynprio's, for the whole device. Queue N is DYNPRIO_FIRST_QUEUE + N,
  * and the groups follow.
  */
 #include <linux/module.h>
-#include <linux/random.h>
 #include <linux/slab.h>
 
-#include "mq.h"
+#include "mq_inbox.h"
 
 /* Any more work too, but are no classes. */
 #define MAX_LISTED_QUEUES	((u32)(DYNPRIO_MQ_FIRST_GROUP - DYNPRIO_FIRST_QUEUE))
 
 static int queue_init(struct Qdisc *sch, struct nlattr *opt, struct netlink_ext_ack *extack)
 {
+	struct dynprio_mq_queue *queue = qdisc_priv(sch);
+
 	dynprio_init_instance(sch, TC_H_MAJ(sch->parent));
+	skb_queue_head_init(&queue->inbox.packets);
+	__skb_queue_head_init(&queue->inbox.taken);
 	sch->flags |= TCQ_F_ONETXQUEUE | TCQ_F_NOPARENT;
 	return 0;
+}
+
+static struct sk_buff *queue_dequeue(struct Qdisc *sch)
+{
+	struct dynprio_mq_queue *queue = qdisc_priv(sch);
+	struct sk_buff *skb;
+
+	if (dynprio_inbox_is_busy(queue))
+		dynprio_take_in(queue);
+	skb = dynprio_mq_dequeue(sch);
+	if (skb)
+		return skb;
+	/* Whoever found us still scheduled has left its packet for this run to see. */
+	smp_mb();
+	if (unlikely(dynprio_inbox_is_busy(queue)))
+		__netif_schedule(sch);
+	return NULL;
+}
+
+static void queue_reset(struct Qdisc *sch)
+{
+	struct dynprio_mq_queue *queue = qdisc_priv(sch);
+
+	dynprio_inbox_purge(&queue->inbox);
+	dynprio_reset(sch);
 }
 
 /* Not registered: only a dynprio_mq makes these. */
@@ -27,11 +56,11 @@ static const struct Qdisc_ops queue_ops = {
 	.id		= "dynprio_queue",
 	.priv_size	= sizeof(struct dynprio_mq_queue),
 	.static_flags	= DYNPRIO_STATIC_FLAGS,
-	.enqueue	= dynprio_enqueue,
-	.dequeue	= dynprio_mq_dequeue,
+	.enqueue	= dynprio_mq_enqueue,
+	.dequeue	= queue_dequeue,
 	.peek		= qdisc_peek_dequeued,
 	.init		= queue_init,
-	.reset		= dynprio_reset,
+	.reset		= queue_reset,
 	.destroy	= dynprio_destroy,
 	.owner		= THIS_MODULE,
 };
@@ -52,21 +81,16 @@ static void commit_queue(struct Qdisc *sch, const struct dynprio_config *cfg,
 	struct dynprio_mq_queue *queue = qdisc_priv(sch);
 
 	sch_tree_lock(sch);
-	queue->q.sched.host_clocks = queue->root->host_clocks;
 	dynprio_commit(sch, cfg, storage);
 	dynprio_account_configure(&queue->account, &queue->q.sched, ktime_get_ns());
 	dynprio_settle(sch);
 	sch_tree_unlock(sch);
 }
 
-static bool make_host_clocks(struct dynprio_mq *mq)
+/* Each flow's next packet looks up its queue again. */
+static void note_change(struct dynprio_mq *mq)
 {
-	if (mq->host_clocks)
-		return true;
-	mq->host_clocks = kvzalloc(sizeof(*mq->host_clocks), GFP_KERNEL_ACCOUNT);
-	if (mq->host_clocks)
-		get_random_bytes(&mq->host_clocks->key, sizeof(mq->host_clocks->key));
-	return mq->host_clocks;
+	WRITE_ONCE(mq->changes, mq->changes + 1);
 }
 
 /*
@@ -84,7 +108,9 @@ static int mq_configure(struct Qdisc *sch, const struct dynprio_config *cfg,
 
 	storage = kvcalloc(mq->count, sizeof(*storage), GFP_KERNEL);
 	unused = kmemdup(cfg, sizeof(*cfg), GFP_KERNEL);
-	if (!storage || !unused || (cfg->host_ceils && !make_host_clocks(mq)))
+	if (!storage || !unused)
+		goto out;
+	if ((cfg->host_ceils || dynprio_steers_hosts(cfg)) && dynprio_start_steering(mq))
 		goto out;
 	unused->flows = false;
 
@@ -97,6 +123,7 @@ static int mq_configure(struct Qdisc *sch, const struct dynprio_config *cfg,
 		commit_queue(mq->queues[i], i < mq->in_use ? cfg : unused, &storage[i]);
 	for (i = 0; i < mq->count; i++)
 		dynprio_free_storage(&storage[i]);
+	note_change(mq);
 out:
 	kfree(unused);
 	kvfree(storage);
@@ -139,14 +166,25 @@ void dynprio_mq_refresh(struct Qdisc *sch, bool ask_speed)
 	}
 }
 
-/* This may not fail. A queue left without a table still keeps the rate and the classes. */
+/*
+ * This may not fail. A queue left without a table still keeps the rate and the classes. One that
+ * goes keeps its table until the next change, as it steers packets until the kernel stops using it.
+ */
 static void mq_change_queue_count(struct Qdisc *sch, unsigned int in_use)
 {
 	struct dynprio_qdisc *first = qdisc_priv(dynprio_first_queue(sch));
 	struct dynprio_mq *mq = qdisc_priv(sch);
+	u32 old = mq->in_use, i;
 
 	WRITE_ONCE(mq->in_use, in_use);
-	if (mq_configure(sch, &first->sched.cfg, NULL))
+	for (i = in_use; i < old; i++)
+		dynprio_retire_queue(mq, i);
+	for (i = old; i < in_use; i++) {
+		struct dynprio_mq_queue *queue = qdisc_priv(mq->queues[i]);
+
+		WRITE_ONCE(queue->inbox.heir, NULL);
+	}
+	if (in_use > old && mq_configure(sch, &first->sched.cfg, NULL))
 		netdev_warn(qdisc_dev(sch),
 			    "dynprio_mq: out of memory; new queues are \"fifo\" until the next change\n");
 }
@@ -175,13 +213,17 @@ static int make_queues(struct Qdisc *sch, struct netlink_ext_ack *extack)
 		u32 classid = TC_H_MAKE(sch->handle, DYNPRIO_FIRST_QUEUE + mq->count);
 		struct Qdisc *new = qdisc_create_dflt(netdev_get_tx_queue(dev, mq->count),
 						      &queue_ops, classid, extack);
-		struct dynprio_mq_queue *queue;
+		struct dynprio_mq_queue *queue, *first;
 
 		if (!new)
 			return -ENOMEM;
 		queue = qdisc_priv(new);
 		queue->root = mq;
+		queue->index = mq->count;
 		mq->queues[mq->count] = new;
+		/* A flow's and a host's hashes must be the same on every queue. */
+		first = qdisc_priv(mq->queues[0]);
+		queue->q.sched.key = first->q.sched.key;
 	}
 	mq->in_use = dev->real_num_tx_queues;
 	set_device_rate(sch);
@@ -237,7 +279,6 @@ static void release_queue(struct Qdisc *queue)
 	spin_lock_bh(qdisc_lock(queue));
 	qdisc_reset(queue);
 	q->sched.has_plans = false;
-	q->sched.host_clocks = NULL;
 	WRITE_ONCE(q->directory, NULL);
 	spin_unlock_bh(qdisc_lock(queue));
 	qdisc_put(queue);
@@ -254,7 +295,7 @@ static void mq_destroy(struct Qdisc *sch)
 	for (i = 0; i < mq->count; i++)
 		release_queue(mq->queues[i]);
 	dynprio_directory_free(dir);
-	kvfree(mq->host_clocks);
+	kvfree(mq->homes);
 	kfree(mq->queues);
 }
 
@@ -302,14 +343,32 @@ static int mq_refuse_graft(struct Qdisc *sch, unsigned long arg, struct Qdisc *n
 	return -EOPNOTSUPP;
 }
 
+/* Top-level groups take the queues in turn, in the order in which they come. */
+static int change_group(struct Qdisc *sch, u32 classid, u32 parentid, struct nlattr *opt,
+			unsigned long *arg, struct netlink_ext_ack *extack)
+{
+	struct dynprio_instances queues = dynprio_mq_instances(sch);
+	struct dynprio_mq *mq = qdisc_priv(sch);
+	struct dynprio_listing *group;
+	int err;
+
+	if (dynprio_start_steering(mq))
+		return dynprio_no_memory(extack);
+	err = dynprio_change_group(&queues, classid, parentid, opt, arg, extack);
+	if (err)
+		return err;
+	group = dynprio_listing_of(dynprio_directory_of(mq->queues[0]), *arg);
+	if (!group->plan.parent && !group->place)
+		WRITE_ONCE(group->place, ++mq->places);
+	note_change(mq);
+	return 0;
+}
+
 static int mq_change_class(struct Qdisc *sch, u32 classid, u32 parentid, struct nlattr **tca,
 			   unsigned long *arg, struct netlink_ext_ack *extack)
 {
-	struct dynprio_instances queues = dynprio_mq_instances(sch);
-
 	if (TC_H_MIN(classid) >= DYNPRIO_MQ_FIRST_GROUP)
-		return dynprio_change_group(&queues, classid, parentid, tca[TCA_OPTIONS], arg,
-					    extack);
+		return change_group(sch, classid, parentid, tca[TCA_OPTIONS], arg, extack);
 	if (*arg >= DYNPRIO_FIRST_QUEUE) {
 		NL_SET_ERR_MSG(extack, "a queue has no options of its own: change the qdisc; groups start at :1000");
 		return -EOPNOTSUPP;
@@ -321,9 +380,13 @@ static int mq_change_class(struct Qdisc *sch, u32 classid, u32 parentid, struct 
 static int mq_delete_class(struct Qdisc *sch, unsigned long arg, struct netlink_ext_ack *extack)
 {
 	struct dynprio_instances queues = dynprio_mq_instances(sch);
+	int err;
 
-	return arg < DYNPRIO_MQ_FIRST_GROUP ? dynprio_refuse_deletion(extack) :
-					      dynprio_delete_group(&queues, arg, extack);
+	if (arg < DYNPRIO_MQ_FIRST_GROUP)
+		return dynprio_refuse_deletion(extack);
+	err = dynprio_delete_group(&queues, arg, extack);
+	note_change(qdisc_priv(sch));
+	return err;
 }
 
 static struct tcf_block *mq_tcf_block(struct Qdisc *sch, unsigned long arg,

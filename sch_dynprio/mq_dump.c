@@ -29,7 +29,12 @@ struct generic {
 
 static void add_generic(struct generic *sum, struct Qdisc *queue)
 {
-	lock_queue(queue);
+	struct dynprio_inbox *inbox = &lock_queue(queue)->inbox;
+
+	spin_lock(&inbox->packets.lock);
+	sum->qlen += skb_queue_len(&inbox->packets) + skb_queue_len(&inbox->taken);
+	sum->queue.backlog += inbox->backlog;
+	spin_unlock(&inbox->packets.lock);
 	gnet_stats_add_basic(&sum->basic, NULL, &queue->bstats, false);
 	gnet_stats_add_queue(&sum->queue, NULL, &queue->qstats);
 	sum->qlen += qdisc_qlen(queue);

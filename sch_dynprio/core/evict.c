@@ -150,9 +150,9 @@ void dynprio_count_evicted(struct dynprio_sched *sched, const struct dynprio_pac
 }
 
 /* Takes the head of @flow, out of its turn. */
-static struct dynprio_node *behead(struct dynprio_sched *sched, struct dynprio_leaf *leaf,
-				   struct dynprio_flow *flow)
+struct dynprio_node *dynprio_flow_behead(struct dynprio_sched *sched, struct dynprio_flow *flow)
 {
+	struct dynprio_leaf *leaf = flow->host->queue->leaf;
 	struct dynprio_node *node = dynprio_leaf_pop(leaf, flow);
 
 	if (!flow->queue.head)
@@ -166,7 +166,7 @@ static struct dynprio_node *behead(struct dynprio_sched *sched, struct dynprio_l
 static void evict(struct dynprio_sched *sched, const struct dynprio_packet_ops *ops,
 		  struct dynprio_pick victim, struct dynprio_queue *evicted)
 {
-	struct dynprio_node *node = victim.flow ? behead(sched, victim.leaf, victim.flow) :
+	struct dynprio_node *node = victim.flow ? dynprio_flow_behead(sched, victim.flow) :
 						  dynprio_fifo_take(sched, victim.leaf, 0, U64_MAX);
 
 	dynprio_group_count(victim.leaf->group, DYNPRIO_DROPS, 1);

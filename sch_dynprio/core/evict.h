@@ -18,6 +18,7 @@ struct dynprio_overflow dynprio_make_room(struct dynprio_sched *sched,
 					  struct dynprio_flow *flow, u32 peeked);
 void dynprio_evict_flow(struct dynprio_sched *sched, const struct dynprio_packet_ops *ops,
 			struct dynprio_queue *evicted);
+struct dynprio_node *dynprio_flow_behead(struct dynprio_sched *sched, struct dynprio_flow *flow);
 void dynprio_count_evicted(struct dynprio_sched *sched, const struct dynprio_packet_ops *ops,
 			   struct dynprio_class *cl, struct dynprio_node *node);
 

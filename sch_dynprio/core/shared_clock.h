@@ -74,6 +74,13 @@ void dynprio_account_configure(struct dynprio_account *account, struct dynprio_s
 void dynprio_account_ask(struct dynprio_account *account, struct dynprio_sched *sched,
 			 struct dynprio_shared_clock *clock, u64 now);
 
+/* Whether each host is kept on one queue. Under `triple-isolate` a server would get only one. */
+static inline bool dynprio_steers_hosts(const struct dynprio_config *cfg)
+{
+	return cfg->flows && dynprio_config_has_hosts(cfg) &&
+	       cfg->flow_mode != DYNPRIO_MODE_TRIPLE_ISOLATE;
+}
+
 /* Whether a steady or newly woken flow waits, or the lane has a packet. The class must have one. */
 static __always_inline bool dynprio_next_is_sparse(struct dynprio_sched *sched,
 						   struct dynprio_leaf *leaf, u64 now)

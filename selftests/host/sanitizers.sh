@@ -7,7 +7,7 @@
 
 SEED=${SEED:-1}
 relay sanitized scripts/uml env "SEED=$SEED" CHURN_OPERATIONS=300 FUZZ_MESSAGES=2000 FUZZ_FRAMES=1000 \
-	selftests/run selftests/stress/faults.sh selftests/netns/{churn,fuzz}.sh selftests/stress/leaks.sh
+	selftests/run selftests/stress/{faults,moves}.sh selftests/netns/{churn,fuzz}.sh selftests/stress/leaks.sh
 relay "2 CPUs" env DYNPRIO_CMDLINE=slub_debug=FZP scripts/guest -c 2 env "SEED=$((SEED + 1))" \
-	CHURN_OPERATIONS=300 selftests/netns/churn.sh
+	CHURN_OPERATIONS=300 selftests/run selftests/netns/churn.sh selftests/stress/moves.sh
 finish

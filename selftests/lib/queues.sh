@@ -28,5 +28,5 @@ on() { echo "$2,mark=$(($1 + 1)),rate=${3}M,len=1514,arrivals=constant,stop=${ST
 # shellcheck disable=SC2120 # DEV is optional
 queue_packets() {
 	tc -s class show dev "${1:-dp0}" |
-		awk '$1 == "class" { queue = $3 ~ /:.../ } queue && $1 == "Sent" { print $4 }' | xargs
+		awk '$1 == "class" { queue = $3 ~ /:...$/ } queue && $1 == "Sent" { print $4 }' | xargs
 }

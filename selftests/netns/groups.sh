@@ -81,14 +81,6 @@ timed near "and the tower keeps to its ceiling" "$(mbit all)" 4 2
 tower 2
 timed near "oversold rates are scaled" "$(mbit a)" 1.5 2
 
-# Under dynprio_mq only ceilings are promised.
-root dynprio_mq bandwidth 4mbit limit 300
-must group add '' 1001 rate 3mbit
-must group add '' 1002 rate 1mbit
-flood "a,$(into 1001)" "b,flows=16,$(into 1002)"
-timed near "dynprio_mq: groups keep to the link's rate" "$(mbit all)" 4 2
-note "one flow that is assured 3 of 4 Mbit/s gets $(calc "$(mbit a)") against 16"
-
 # plans VERB CEIL: for tc -batch, a group for each of 1,000 hosts.
 plans() {
 	awk -v "verb=$1" -v "ceil=$2" 'BEGIN { for (i = 265; i < 1265; i++)

@@ -178,13 +178,11 @@ static int bounce(void)
 	return this_round.ledger ? -1 : set_link(false) ?: set_link(true);
 }
 
-/* The kernel flushes a queue that goes, so a ledger's queues only grow in number. */
 static int resize(void)
 {
 	u32 queues = 1 + below(MQ_QUEUES);
 
-	if (!test_mq || queues == this_round.queues ||
-	    (this_round.ledger && queues < this_round.queues))
+	if (!test_mq || queues == this_round.queues)
 		return -1;
 	this_round.queues = queues;
 	must(set_queues(queues), "changing the number of queues");
