@@ -212,6 +212,7 @@ static noinline struct sk_buff *dequeue_shared(struct Qdisc *sch)
 	u64 now = ktime_get_ns();
 	struct dynprio_departure dep = { .time_ns = now };
 	enum dynprio_verdict verdict;
+	unsigned long eligible;
 	struct sk_buff *skb;
 
 	if (!dynprio_tree_ready_at(sched, now))
@@ -219,21 +220,19 @@ static noinline struct sk_buff *dequeue_shared(struct Qdisc *sch)
 	if (!clock_allows(queue, now))
 		return throttle(sch);
 
-	if (sched->grouped) {
-		skb = finish(sch, ALL_CLASSES, &dep,
-			     dynprio_sched_dequeue(sched, &dynprio_skb_ops, ALL_CLASSES, &dep));
-		if (skb)
-			dynprio_account_charge(account, &sched->classes[DYNPRIO_GROUPS_CLASS],
-					       dynprio_node(skb)->len,
-					       dynprio_tree_is_ready(sched));
-		return skb;
-	}
-	verdict = dynprio_sched_dequeue(sched, &dynprio_skb_ops, account->funded, &dep);
-	/* After a drop the turn stays with the class, whose budget will pay for it. */
-	skb = finish(sch, dep.pick.leaf->bit, &dep, verdict);
+	eligible = dynprio_account_eligible(account, sched);
+	verdict = dynprio_sched_dequeue(sched, &dynprio_skb_ops, eligible, &dep);
+	/* After a drop the turn stays with the class, or with the groups, whose budget will pay. */
+	if (eligible != ALL_CLASSES)
+		eligible = dep.pick.leaf->bit;
+	skb = finish(sch, eligible, &dep, verdict);
 	if (skb)
-		dynprio_account_charge(account, dep.pick.leaf->cl, dynprio_node(skb)->len,
-				       dep.pick.leaf->packets);
+		dynprio_account_charge(account, sched, eligible, dynprio_node(skb)->len);
+	if (dynprio_account_must_withdraw(account, sched)) {
+		spin_lock(&queue->root->clock_lock);
+		dynprio_account_withdraw(account, &queue->root->clock);
+		spin_unlock(&queue->root->clock_lock);
+	}
 	return skb;
 }
 

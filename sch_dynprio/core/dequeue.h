@@ -26,7 +26,7 @@ enum dynprio_verdict dynprio_child_gave(struct dynprio_sched *sched, struct dynp
 /*
  * Takes a packet into dep->node, from one of the classes in @eligible, and says what to do with
  * it. After a drop, call again with the same @dep. The caller has called dynprio_tree_release(),
- * and asked the shaper. With groups, all classes must be eligible.
+ * and asked the shaper. @eligible has either all bits, or only classes of the link's own packets.
  *
  * DYNPRIO_NOTHING means that no such packet may go, or that a batch has been dropped.
  */
@@ -42,7 +42,8 @@ dynprio_sched_dequeue(struct dynprio_sched *sched, const struct dynprio_packet_o
 	if (dep->same_flow) {
 		node = dynprio_flow_take(sched, pick->leaf, pick->flow, now);
 	} else {
-		struct dynprio_group *group = dynprio_tree_pick(sched);
+		struct dynprio_group *group =
+			eligible & BIT(DYNPRIO_GROUPS) ? dynprio_tree_pick(sched) : &sched->root;
 
 		if (!(group->backlogged & eligible) || dep->drops >= DYNPRIO_BATCH)
 			return DYNPRIO_NOTHING;

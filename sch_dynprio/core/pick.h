@@ -8,6 +8,9 @@
 
 #include "tree.h"
 
+/* In a set of classes, this bit stands for all groups below the link. */
+#define DYNPRIO_GROUPS	DYNPRIO_MAX_CLASSES
+
 /* One dequeue's choices. */
 struct dynprio_pick {
 	struct dynprio_leaf *leaf;

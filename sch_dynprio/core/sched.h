@@ -35,6 +35,7 @@ struct dynprio_sched {
 	bool keep_order;		/* `fifo`: the order table is in use */
 	u8 l4s_mask;			/* the ECN bit that asks for L4S; 0 if that is off */
 	bool grouped;			/* a new flow may belong in a group below the link */
+	bool own_apart;			/* a shared clock weighs the link's own packets */
 	u32 aqm_floor;			/* only a flow with more bytes queued is signalled */
 	u32 ce_threshold_ns;		/* under `auto`, its lower bound */
 	u32 packets;			/* held by the core, and so not those in children */

@@ -7,24 +7,20 @@
  */
 #define MAX_LATE_NS	NSEC_PER_MSEC
 
-/* A sparse packet may go this many full grants ahead of its queue's turn. */
-#define SPARSE_GRANTS	3
-
 /*
- * How many downloads a young and a steady flow count for. Between queues nothing gives way
- * altogether, because nothing here would bound the time for which it does.
+ * How many full grants a sparse packet may go before its queue's turn. On a slow link transfers
+ * wake for each packet, so a steady flow must also pass all that they have gained by that.
  */
-#define YOUNG_WEIGHT	16
-#define STEADY_WEIGHT	256
+#define SPARSE_GRANTS	3
+#define STEADY_GRANTS	(2 * SPARSE_GRANTS + 1)
+
+/* As within a host. */
+#define STEADY_WEIGHT	16
 
 /* Bounds the time under the lock while the clock makes up for a late timer. */
 #define MAX_GRANTS	64
 
-/* Fraction bits of a virtual time, which counts the bytes for each flow, and wraps. */
-#define VIRTUAL_SHIFT	16
-#define MAX_LEAD	((u64)(SPARSE_GRANTS + 1) * DYNPRIO_MAX_LEN << VIRTUAL_SHIFT)
-
-#define for_each_class_index(i, set) \
+#define for_each_index(i, set) \
 	for (; (set) && ((i) = __ffs(set), 1); (set) &= (set) - 1)
 
 static u32 slice_of(const struct dynprio_sched *sched)
@@ -43,12 +39,38 @@ static bool much_smaller(u32 unit, u32 old_unit)
 	return unit < old_unit / 4;
 }
 
+/* Puts every key behind the present. The longest grant, at the least weight, is below that. */
+static void forgive(struct dynprio_rivals *rivals)
+{
+	rivals->present[DYNPRIO_AHEAD] += 32 * dynprio_plain_work(DYNPRIO_MAX_LEN);
+	rivals->present[DYNPRIO_BEHIND] += 32 * dynprio_plain_work(DYNPRIO_MAX_LEN);
+}
+
+/* Brings a stand-in's place in the tree up to date, after its rate and weight have been set. */
+static void stand_in(struct dynprio_shared_clock *clock, struct dynprio_group *group, bool waits)
+{
+	if (!waits && !group->backlogged)
+		return;
+	group->parent = &clock->top.root;
+	group->backlogged = waits;
+	group->packets = waits;
+	dynprio_tree_set_terms(&clock->top, group, &group->terms);
+}
+
+static void set_waiting(struct dynprio_shared_clock *clock, struct dynprio_account *account,
+			u32 waiting)
+{
+	account->waiting = waiting;
+	stand_in(clock, &account->groups, waiting & BIT(DYNPRIO_GROUPS));
+}
+
 /* Before the queues' own. @mtu is as charged. */
 void dynprio_shared_clock_configure(struct dynprio_shared_clock *clock,
 				    const struct dynprio_config *cfg, u32 mtu, u64 now)
 {
 	struct dynprio_sched *sched = &clock->sched;
 	u32 old_unit = unit_of(sched), i;
+	struct dynprio_account *account;
 
 	clock->now = max_t(u64, clock->now, now);
 	sched->classes = clock->classes;
@@ -57,12 +79,18 @@ void dynprio_shared_clock_configure(struct dynprio_shared_clock *clock,
 	/* To the clock, a grant is one packet. */
 	if (sched->share_mtu)
 		sched->share_mtu = unit_of(sched);
+	clock->top.mtu = unit_of(sched);
 
 	if (!much_smaller(unit_of(sched), old_unit))
 		return;
+	/* Each queue asks again once it is configured. */
+	for (account = clock->accounts; account; account = account->next)
+		set_waiting(clock, account, 0);
+	stand_in(clock, &clock->own, false);
+	forgive(&clock->top.root.members);
 	sched->root.shares.over = 0;
 	for (i = 0; i < DYNPRIO_MAX_CLASSES; i++) {
-		clock->virtual_time[i] += MAX_LEAD;
+		forgive(&clock->shared[i].queues);
 		if (sched->rule == DYNPRIO_WEIGHTS)
 			sched->leaves[i].turn = sched->root.virtual_time;
 	}
@@ -78,12 +106,13 @@ void dynprio_account_configure(struct dynprio_account *account, struct dynprio_s
 	}
 	account->unit = unit_of(sched);
 	account->asked = 0;
+	sched->own_apart = sched->cfg.rate;
+	dynprio_tree_set_terms(sched, &sched->root, &sched->root.terms);
 	if (!sched->cfg.rate)
 		return;
-	/* The clock keeps the rate and the shares. shaper.next_ns is when to ask it again. */
+	/* The clock keeps the rate. shaper.next_ns is when to ask it again. */
 	sched->shaper.paces = false;
 	sched->shaper.next_ns = now;
-	sched->share_mtu = 0;
 	sched->root.shares.over = 0;
 }
 
@@ -94,40 +123,60 @@ static u32 next_len(struct dynprio_sched *sched, struct dynprio_leaf *leaf, u64 
 	return dynprio_next_flow(leaf->queue)->queue.head->len;
 }
 
-static void weigh(struct dynprio_demand *demand, const struct dynprio_sched *sched,
-		  const struct dynprio_leaf *leaf)
+static u64 weight_of(const struct dynprio_sched *sched, const struct dynprio_class_queue *queue)
 {
-	const struct dynprio_class_queue *queue = leaf->queue;
-	bool by_age = queue && sched->cfg.short_flows;
-
-	if (by_age && queue->flows[DYNPRIO_STEADY]) {
-		demand->type = DYNPRIO_STEADY;
-		demand->weight = STEADY_WEIGHT * queue->flows[DYNPRIO_STEADY];
-	} else if (by_age && queue->flows[DYNPRIO_YOUNG]) {
-		demand->type = DYNPRIO_YOUNG;
-		demand->weight = YOUNG_WEIGHT * queue->flows[DYNPRIO_YOUNG];
-	} else {
-		demand->type = DYNPRIO_DOWNLOAD;
-		demand->weight = queue ? dynprio_flow_count(queue) : 1;
-	}
+	if (!queue)
+		return DYNPRIO_WEIGHT_ONE;
+	if (dynprio_steers_hosts(&sched->cfg))
+		return queue->host_weight;
+	return (u64)DYNPRIO_WEIGHT_ONE *
+	       (dynprio_flow_count(queue) + (STEADY_WEIGHT - 1) * queue->flows[DYNPRIO_STEADY]);
 }
 
-/* Queues share the link by their groups that are ready, and by their flows of no group. */
-static void declare_groups(struct dynprio_account *account, const struct dynprio_sched *sched,
-			   u64 now)
+static void declare_class(struct dynprio_account *account, struct dynprio_sched *sched,
+			  struct dynprio_shared_class *shared, u32 class, u64 now)
 {
-	struct dynprio_demand *demand = &account->demand[DYNPRIO_GROUPS_CLASS];
-	unsigned long set = sched->root.backlogged;
-	const struct dynprio_leaf *leaf;
+	struct dynprio_demand *demand = &account->demand[class];
+	struct dynprio_leaf *leaf = &sched->leaves[class];
+	struct dynprio_class_queue *queue = leaf->queue;
+	u64 start = demand->turn.key + demand->hurry;
+	u32 tier = DYNPRIO_AHEAD, grants = 0;
 
-	dynprio_node_init(&demand->next, sched->mtu, now);
-	demand->is_short = false;
-	demand->type = DYNPRIO_DOWNLOAD;
-	demand->overdraft = max_t(s32, -account->budget[DYNPRIO_GROUPS_CLASS], 0);
-	demand->weight = sched->root.ready_children;
-	dynprio_for_each_leaf(leaf, sched->root.leaf, set)
-		demand->weight += dynprio_flow_count(leaf->queue);
-	demand->weight = demand->weight ?: 1;
+	dynprio_node_init(&demand->next, next_len(sched, leaf, now), leaf->oldest_ns);
+	demand->is_short = dynprio_next_short(sched, leaf, now);
+	demand->weight = weight_of(sched, queue);
+	if (dynprio_next_is_sparse(sched, leaf, now)) {
+		account->sparse |= leaf->bit;
+		grants = queue && queue->flows[DYNPRIO_STEADY] ? STEADY_GRANTS : SPARSE_GRANTS;
+	}
+	if (queue) {
+		tier = queue->hosts.first[DYNPRIO_AHEAD] ? DYNPRIO_AHEAD : DYNPRIO_BEHIND;
+		demand->young = queue->flows[DYNPRIO_YOUNG];
+		demand->patience_ms = queue->patience_ms;
+		account->host_weight += queue->host_weight;
+		/* Its downloads have given way to other queues, and are not signalled for that. */
+		if (queue->patience.excuse < shared->patience.excuse)
+			queue->patience.excuse = shared->patience.excuse;
+	}
+
+	start = dynprio_translate(&shared->queues, start, demand->tier, tier);
+	demand->tier = tier;
+	demand->hurry = grants * dynprio_plain_work(account->unit);
+	demand->turn.key = dynprio_later(start, shared->queues.present[tier]) - demand->hurry;
+}
+
+static void declare_groups(struct dynprio_account *account, struct dynprio_sched *sched, u64 now)
+{
+	struct dynprio_demand *demand = &account->demand[DYNPRIO_GROUPS];
+	struct dynprio_group *next = dynprio_tree_pick(sched);
+	struct dynprio_pick pick;
+
+	dynprio_pick_leaf(sched, next, next->backlogged, now, &pick);
+	dynprio_node_init(&demand->next, next_len(sched, pick.leaf, now), now);
+	account->groups.assured_rate = sched->root.assured_rate;
+	account->groups.weight = sched->root.weight;
+	if (dynprio_group_has_woken(sched))
+		account->sparse |= BIT(DYNPRIO_GROUPS);
 }
 
 /* Tells the clock what waits on this queue. */
@@ -135,24 +184,20 @@ static void declare(struct dynprio_account *account, struct dynprio_sched *sched
 		    struct dynprio_shared_clock *clock, u64 now)
 {
 	struct dynprio_shaper *link = &clock->sched.shaper;
-	unsigned long set = sched->grouped ? 0 : sched->root.backlogged;
+	unsigned long set = dynprio_demands(sched);
 	u32 i;
 
 	account->sparse = 0;
-	if (sched->grouped)
-		declare_groups(account, sched, now);
-	for_each_class_index(i, set) {
-		struct dynprio_demand *demand = &account->demand[i];
-		struct dynprio_leaf *leaf = &sched->leaves[i];
-
-		dynprio_node_init(&demand->next, next_len(sched, leaf, now), leaf->oldest_ns);
-		demand->is_short = dynprio_next_short(sched, leaf, now);
-		weigh(demand, sched, leaf);
-		demand->overdraft = max_t(s32, -account->budget[i], 0);
-		if (dynprio_next_is_sparse(sched, leaf, now))
-			account->sparse |= leaf->bit;
+	account->host_weight = 0;
+	for_each_index(i, set) {
+		account->demand[i].overdraft = max_t(s32, -account->budget[i], 0);
+		if (i == DYNPRIO_GROUPS)
+			declare_groups(account, sched, now);
+		else
+			declare_class(account, sched, &clock->shared[i], i, now);
 	}
-	account->waiting = dynprio_waiting_classes(sched);
+	set_waiting(clock, account, dynprio_demands(sched));
+	account->has_groups = sched->root.ready_children;
 	account->busy_since_ns = sched->busy_since_ns;
 	account->due_ns = clock->now;
 	if (!account->listed) {
@@ -166,122 +211,179 @@ static void declare(struct dynprio_account *account, struct dynprio_sched *sched
 	sched->shaper.owed_ns = 0;
 }
 
-/* How far a demand is ahead of the virtual time; 0 if it is behind, as after being idle. */
-static s64 lead_of(const struct dynprio_shared_clock *clock, const struct dynprio_account *account,
-		   u32 class)
-{
-	const struct dynprio_demand *demand = &account->demand[class];
-	u64 lead = demand->start[demand->type] - clock->virtual_time[class];
+/* What waits on all queues together. */
+struct survey {
+	unsigned long classes;
+	struct dynprio_group *sparse;	/* a stand-in that may go before its turn, or NULL */
+	u32 host_weight;
+};
 
-	return lead < MAX_LEAD ? lead : 0;
+/* Each of the clock's classes gets its oldest arrival on any queue, and its first queues. */
+static void survey_class(struct dynprio_shared_clock *clock, struct dynprio_demand *demand,
+			 u32 class, struct survey *found)
+{
+	struct dynprio_shared_class *shared = &clock->shared[class];
+	u64 arrival_ns = max_t(u64, demand->next.arrival_ns, shared->least_arrival_ns);
+	struct dynprio_heap_node **first = shared->queues.first;
+	struct dynprio_leaf *leaf = &clock->sched.leaves[class];
+
+	if (!(found->classes & BIT(class))) {
+		found->classes |= BIT(class);
+		first[DYNPRIO_AHEAD] = NULL;
+		first[DYNPRIO_BEHIND] = NULL;
+		leaf->oldest_ns = arrival_ns;
+	}
+	leaf->oldest_ns = min_t(u64, leaf->oldest_ns, arrival_ns);
+	if (!first[demand->tier] || !dynprio_before(first[demand->tier]->key, demand->turn.key))
+		first[demand->tier] = &demand->turn;
 }
 
-/* The least goes first. */
-static s64 turn_of(const struct dynprio_shared_clock *clock, const struct dynprio_account *account,
-		   u32 class)
+static void note_sparse(const struct dynprio_shared_clock *clock, struct dynprio_group *group,
+			struct survey *found)
 {
-	/* In the grants of one young flow. A steady flow goes one ahead of any that has woken. */
-	static const u8 head_start[DYNPRIO_FLOW_TYPES] = {
-		[DYNPRIO_STEADY] = SPARSE_GRANTS + 1,
-		[DYNPRIO_YOUNG] = SPARSE_GRANTS,
-		[DYNPRIO_DOWNLOAD] = SPARSE_GRANTS * YOUNG_WEIGHT,
-	};
-	u64 young_grant = ((u64)unit_of(&clock->sched) << VIRTUAL_SHIFT) / YOUNG_WEIGHT;
-	s64 turn = lead_of(clock, account, class);
+	u32 tier = group->member.rate ? DYNPRIO_BEHIND : DYNPRIO_AHEAD;
 
-	if (account->sparse & BIT(class))
-		turn -= head_start[account->demand[class].type] * young_grant;
-	return turn;
+	if (dynprio_before(group->member.by_weight.key, clock->top.root.members.present[tier] +
+			   SPARSE_GRANTS * dynprio_plain_work(clock->top.mtu)))
+		found->sparse = group;
 }
 
-/*
- * Gives each of the clock's classes its oldest arrival on any queue, and in @first the queue
- * whose turn it is. Returns the classes that wait, and takes other queues off the list.
- */
-static unsigned long survey(struct dynprio_shared_clock *clock, struct dynprio_account **first)
+/* It also takes the queues that no longer wait off the list. */
+static void survey(struct dynprio_shared_clock *clock, struct survey *found)
 {
 	struct dynprio_account **link = &clock->accounts, *account;
-	unsigned long waiting = 0;
+	u32 classes = BIT(clock->sched.cfg.classes) - 1, i;
 	u64 since_ns = clock->now;
-	u32 i;
 
 	while ((account = *link)) {
-		unsigned long set = account->waiting & (BIT(clock->sched.cfg.classes) - 1);
+		unsigned long set = account->waiting & classes;
 
-		if (!set || clock->now > account->due_ns + MAX_LATE_NS) {
+		if (!account->waiting || clock->now > account->due_ns + MAX_LATE_NS) {
+			set_waiting(clock, account, 0);
 			account->listed = false;
 			*link = account->next;
 			continue;
 		}
 		link = &account->next;
 		since_ns = min_t(u64, since_ns, account->busy_since_ns);
-		for_each_class_index(i, set) {
-			u64 arrival_ns = max_t(u64, account->demand[i].next.arrival_ns,
-					       clock->least_arrival_ns[i]);
-			bool alone = !(waiting & BIT(i));
-
-			if (alone || arrival_ns < clock->sched.leaves[i].oldest_ns)
-				clock->sched.leaves[i].oldest_ns = arrival_ns;
-			if (alone || turn_of(clock, account, i) <= turn_of(clock, first[i], i))
-				first[i] = account;
-			waiting |= BIT(i);
-		}
+		if (account->sparse & account->waiting & BIT(DYNPRIO_GROUPS))
+			note_sparse(clock, &account->groups, found);
+		if (!set)
+			continue;
+		if (account->sparse & set)
+			note_sparse(clock, &clock->own, found);
+		/* A host that may be on every queue must not count once for each. */
+		if (dynprio_steers_hosts(&clock->sched.cfg))
+			found->host_weight += account->host_weight;
+		else
+			found->host_weight = max_t(u32, found->host_weight, account->host_weight);
+		for_each_index(i, set)
+			survey_class(clock, &account->demand[i], i, found);
 	}
 	/* Lateness is made up for. Time in which nothing waited earns nothing. */
 	if (clock->sched.shaper.next_ns < since_ns) {
 		dynprio_shaper_wake(&clock->sched.shaper, since_ns);
 		clock->sched.root.shares.over = 0;
 	}
-	return waiting;
 }
 
-static void grant(struct dynprio_shared_clock *clock, struct dynprio_account *account,
-		  const struct dynprio_pick *pick)
+/* Returns the bytes. The caller then moves the shaper on by them. */
+static u32 grant(struct dynprio_shared_clock *clock, struct dynprio_account *account, u32 index)
 {
-	u32 class = __ffs(pick->leaf->bit), len;
-	struct dynprio_demand *demand = &account->demand[class];
-	struct dynprio_sched *sched = &clock->sched;
-	s64 gap_ns = sched->shaper.next_ns - max_t(u64, account->end_ns, account->busy_since_ns);
-	s64 turn = turn_of(clock, account, class);
+	const struct dynprio_shaper *link = &clock->sched.shaper;
+	struct dynprio_demand *demand = &account->demand[index];
+	s64 gap_ns = link->next_ns - max_t(u64, account->end_ns, account->busy_since_ns);
+	u32 len = clock->burst_packets * min_t(u32, demand->next.len, clock->sched.mtu);
 
-	len = clock->burst_packets * min_t(u32, demand->next.len, sched->mtu);
 	len = min_t(u32, max_t(u32, len, demand->next.len) + demand->overdraft, DYNPRIO_MAX_LEN);
 	demand->overdraft = 0;
 	demand->granted += len;
-	account->granted |= pick->leaf->bit;
-
-	demand->start[demand->type] = clock->virtual_time[class] + lead_of(clock, account, class) +
-				      div_u64((u64)len << VIRTUAL_SHIFT, demand->weight);
-	clock->virtual_time[class] += max_t(s64, turn, 0);
-	if (sched->cfg.flows && clock->now > sched->max_wait_ns)
-		clock->least_arrival_ns[class] = clock->now - sched->max_wait_ns;
-	dynprio_sent(sched, pick, (struct dynprio_sent){
-		len, len, 1, clock->now - pick->leaf->oldest_ns
-	}, clock->now);
+	account->granted |= BIT(index);
 
 	account->gap_ns[1] = account->gap_ns[0];
 	account->gap_ns[0] = clamp_t(s64, gap_ns, 0, MAX_LATE_NS);
-	account->end_ns = sched->shaper.next_ns;
+	account->end_ns = link->next_ns + dynprio_shaper_ns(link, len);
+	return len;
+}
+
+/* Hosts' debts are not known here, so work that never ends gets no more than its fair part. */
+static struct dynprio_demand *next_demand(const struct dynprio_shared_class *shared)
+{
+	bool insists = shared->patience.insists || shared->patience.clock_ms >= DYNPRIO_ENDLESS_MS;
+
+	return container_of(dynprio_next_rival(&shared->queues, insists), struct dynprio_demand,
+			    turn);
+}
+
+static u32 grant_class(struct dynprio_shared_clock *clock, unsigned long waiting)
+{
+	struct dynprio_sched *sched = &clock->sched;
+	struct dynprio_shared_class *shared;
+	struct dynprio_demand *demand;
+	unsigned long set = waiting;
+	struct dynprio_pick pick;
+	u32 class, len;
+
+	/* A class over its share may borrow for a short packet, which it looks for in its lane. */
+	for_each_index(class, set) {
+		demand = next_demand(&clock->shared[class]);
+		clock->classes[class].fifo.lane.head = demand->is_short ? &demand->next : NULL;
+	}
+	dynprio_pick_leaf(sched, &sched->root, waiting, clock->now, &pick);
+	class = __ffs(pick.leaf->bit);
+	shared = &clock->shared[class];
+	demand = next_demand(shared);
+	len = grant(clock, container_of(demand - class, struct dynprio_account, demand[0]), class);
+
+	dynprio_rivals_advance(&shared->queues, demand->tier, demand->turn.key);
+	demand->turn.key += dynprio_work(len, demand->weight);
+	dynprio_patience_note(&shared->patience, &shared->queues, demand->tier,
+			      (struct dynprio_turn){ len, dynprio_ticks(clock->now),
+						     demand->patience_ms, demand->young });
+	if (sched->cfg.flows && clock->now > sched->max_wait_ns)
+		shared->least_arrival_ns = clock->now - sched->max_wait_ns;
+	dynprio_sent(sched, &pick, (struct dynprio_sent){
+		len, len, 1, clock->now - pick.leaf->oldest_ns
+	}, clock->now);
+	return len;
+}
+
+/* A sparse packet passes neither an assured rate, nor the reserve for those that have none. */
+static struct dynprio_group *pick_stand_in(struct dynprio_shared_clock *clock,
+					   struct dynprio_group *sparse)
+{
+	struct dynprio_group *group = dynprio_tree_pick(&clock->top);
+
+	if (!sparse || clock->top.root.turn_is_assured ||
+	    (sparse->member.rate && !group->member.rate))
+		return group;
+	return sparse;
 }
 
 /* Hands out the next slot. Returns false if nobody waits for it. */
 static bool grant_next(struct dynprio_shared_clock *clock)
 {
-	struct dynprio_account *first[DYNPRIO_MAX_CLASSES];
-	unsigned long waiting = survey(clock, first), set = waiting;
-	struct dynprio_pick pick;
-	u32 i;
+	struct survey found = {};
+	struct dynprio_group *group;
+	u32 len;
 
-	if (!waiting)
-		return false;
-	/* A class over its share may borrow for a short packet, which it looks for in its lane. */
-	for_each_class_index(i, set) {
-		struct dynprio_demand *demand = &first[i]->demand[i];
-
-		clock->classes[i].fifo.lane.head = demand->is_short ? &demand->next : NULL;
+	survey(clock, &found);
+	clock->own.weight = found.host_weight;
+	if (clock->top.root.ready_children == clock->own.member.ready) {
+		stand_in(clock, &clock->own, false);
+		return found.classes && grant_class(clock, found.classes);
 	}
-	dynprio_pick_leaf(&clock->sched, &clock->sched.root, waiting, clock->now, &pick);
-	grant(clock, first[__ffs(pick.leaf->bit)], &pick);
+
+	stand_in(clock, &clock->own, found.classes);
+	group = pick_stand_in(clock, found.sparse);
+	if (group == &clock->own) {
+		len = grant_class(clock, found.classes);
+	} else {
+		len = grant(clock, container_of(group, struct dynprio_account, groups),
+			    DYNPRIO_GROUPS);
+		dynprio_shaper_advance(&clock->sched.shaper, len, clock->now);
+	}
+	dynprio_tree_charge(&clock->top, group, len);
 	return true;
 }
 
@@ -290,12 +392,12 @@ static void collect(struct dynprio_account *account, const struct dynprio_sched 
 	unsigned long set = account->granted;
 	u32 i;
 
-	for_each_class_index(i, set) {
+	for_each_index(i, set) {
 		s32 *budget = &account->budget[i];
 
 		*budget += account->demand[i].granted;
 		account->demand[i].granted = 0;
-		if (!(dynprio_waiting_classes(sched) & BIT(i)))
+		if (i != DYNPRIO_GROUPS && !sched->leaves[i].packets)
 			*budget = min_t(s32, *budget, account->unit);
 		if (*budget > 0)
 			account->funded |= BIT(i);
@@ -306,12 +408,21 @@ static void collect(struct dynprio_account *account, const struct dynprio_sched 
 /* A class whose budget covers its backlog waits no longer. */
 static void withdraw_covered(struct dynprio_account *account, const struct dynprio_sched *sched)
 {
-	unsigned long set = dynprio_account_ready(account, sched);
+	unsigned long set = sched->root.backlogged & account->funded;
 	u32 i;
 
-	for_each_class_index(i, set)
-		if (!sched->grouped && (u64)account->budget[i] >= sched->leaves[i].backlog)
+	for_each_index(i, set)
+		if ((u64)account->budget[i] >= sched->leaves[i].backlog)
 			account->waiting &= ~BIT(i);
+}
+
+/* Under the clock's lock too, if dynprio_account_must_withdraw(). */
+void dynprio_account_withdraw(struct dynprio_account *account, struct dynprio_shared_clock *clock)
+{
+	account->writes++;
+	account->has_groups = false;
+	account->asked &= ~BIT(DYNPRIO_GROUPS);
+	set_waiting(clock, account, account->waiting & ~BIT(DYNPRIO_GROUPS));
 }
 
 /*
@@ -332,7 +443,7 @@ static u64 wake_time(const struct dynprio_account *account,
 }
 
 /*
- * For a backlogged scheduler with a rate, under the clock's lock too. If no class is then
+ * For a scheduler that has a rate and is ready, under the clock's lock too. If no demand is then
  * ready, shaper.next_ns is the time at which to ask again.
  */
 void dynprio_account_ask(struct dynprio_account *account, struct dynprio_sched *sched,
@@ -341,6 +452,7 @@ void dynprio_account_ask(struct dynprio_account *account, struct dynprio_sched *
 	u32 left = MAX_GRANTS;
 
 	clock->now = max_t(u64, clock->now, now);
+	clock->top.now = clock->now;
 	account->writes++;
 	collect(account, sched);
 	declare(account, sched, clock, now);

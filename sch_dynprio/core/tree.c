@@ -115,7 +115,8 @@ static __always_inline bool set_member(struct dynprio_sched *sched, struct dynpr
 
 static __always_inline void update_own(struct dynprio_sched *sched, struct dynprio_group *group)
 {
-	bool ready = group->backlogged && group->ready_children;
+	bool ready = group->backlogged && group->ready_children &&
+		     (group->parent || !sched->own_apart);
 
 	if (unlikely(ready != group->own.ready))
 		set_member(sched, group, &group->own, ready, 0, ready * DYNPRIO_WEIGHT_ONE);
@@ -189,8 +190,10 @@ void dynprio_tree_release_due(struct dynprio_sched *sched)
 			container_of(sched->tree.throttled, struct dynprio_group, release);
 		u64 due_ns = min_t(u64, group->release.key, sched->now);
 
-		if (!dynprio_tree_is_ready(sched))
+		if (!dynprio_tree_is_ready(sched)) {
 			dynprio_shaper_wake(&sched->shaper, due_ns);
+			sched->busy_since_ns = due_ns;
+		}
 		unthrottle(group);
 		propagate(sched, group, due_ns);
 	}

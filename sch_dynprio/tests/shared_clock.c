@@ -122,10 +122,11 @@ static void run_queue(struct card *card, struct queue *queue)
 					  rig_random(queue->rig, queue->late_ns + 1);
 			return;
 		}
-		packet = rig_dequeue(sched, account->funded, &dep);
+		packet = rig_dequeue(sched, dynprio_account_eligible(account, sched), &dep);
 		wait_ns = card->now - packet->node.arrival_ns;
-		dynprio_account_charge(account, dep.pick.leaf->cl, packet->node.len,
-				       dep.pick.leaf->packets);
+		dynprio_account_charge(account, sched,
+				       dep.pick.leaf->group->parent ? ~0UL : dep.pick.leaf->bit,
+				       packet->node.len);
 
 		queue->bytes[packet->class] += packet->node.len;
 		if (!packet->flow)

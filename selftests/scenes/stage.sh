@@ -79,7 +79,8 @@ for word in "${network[@]}"; do
 	esac
 done
 
-# add_groups KIND OPTION...: the lines for tc. A peer is a leaf of htb for each group with addresses.
+# add_groups KIND OPTION...: the lines for tc. Another qdisc is a leaf of htb for each group with
+# addresses.
 add_groups() {
 	local group minor parent rate ceil addresses address at side=dst
 
@@ -87,7 +88,7 @@ add_groups() {
 	for group in "${groups[@]}"; do
 		read -r minor parent rate ceil addresses <<<"$group"
 		at="class add dev $shaped classid 1:$minor parent"
-		if [ "$player" != peer ]; then
+		if [[ $1 = dynprio* ]]; then
 			echo "$at 1:${parent#0} dynprio rate ${rate}mbit ceil ${ceil}mbit" \
 				"${addresses:+address ${addresses// / address }}"
 			continue
@@ -109,7 +110,7 @@ shape() {
 	[ -z "$download_mbit" ] || download "$1" bandwidth "${download_mbit}mbit"
 	{
 		echo "qdisc replace dev $shaped root handle 9: pfifo"
-		if [[ $player = peer && ${#groups[@]} != 0 ]]; then
+		if [[ $1 != dynprio* && ${#groups[@]} != 0 ]]; then
 			echo "$add htb"
 			echo "class add dev $shaped parent 1: classid 1:1 htb rate ${mbit}mbit quantum 1514"
 		elif [ "$1" = fq_codel ]; then
