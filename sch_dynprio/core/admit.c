@@ -210,7 +210,7 @@ struct dynprio_flow *dynprio_admit_flow(struct dynprio_sched *sched,
 		ops->read_ends(sched, node, &ends);
 	if (sched->grouped)
 		name = dynprio_choose_group(sched, ops, node, id.group, ends, &end);
-	new.queue = dynprio_get_queue(sched, &name, class, node->arrival_ns);
+	new.queue = dynprio_get_queue(sched, &name, class);
 	if (!new.queue)
 		return flow;
 

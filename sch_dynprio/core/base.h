@@ -95,7 +95,6 @@ typedef struct {
 #define atomic64_read(v)			((v)->counter)
 #define atomic64_set(v, i)			((v)->counter = (i))
 #define atomic64_add(i, v)			((v)->counter += (i))
-#define atomic64_try_cmpxchg(v, old, new)	((void)(old), atomic64_set(v, new), true)
 
 /* A simulation has no attacker, and must repeat, so this only mixes. */
 typedef struct {

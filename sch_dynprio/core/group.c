@@ -2,10 +2,6 @@
 /* Making and freeing groups and their leaves, and keeping them in step with their plans. */
 #include "tree.h"
 
-/* A host's clock is taken over once it has been unused for twice as long as a flow is kept. */
-#define CLOCK_KEPT_NS	(2ULL * DYNPRIO_IDLE_TICKS << DYNPRIO_TICK_SHIFT)
-#define CLOCK_WAYS	8
-
 /* The arrival times that a leaf keeps. It is small, unless a deadline depends on them. */
 #define FEW_AGES	8
 #define DEADLINE_AGES	32
@@ -51,6 +47,8 @@ static void put_group(struct dynprio_sched *sched, struct dynprio_group *group)
 		struct dynprio_group *parent = group->parent;
 
 		dynprio_group_settle_counters(group);
+		if (group->plan)
+			atomic64_set(&group->plan->ceil_clock, group->release.key);
 		dynprio_table_free(sched->table, &group->entry, sizeof(*group));
 		sched->tree.groups--;
 		group = parent;
@@ -77,7 +75,6 @@ static struct dynprio_group *get_child(struct dynprio_sched *sched, struct dynpr
 	}
 	group->parent = parent;
 	group->users = 1;
-	group->ceil_clock = &group->own_clock;
 	group->member.by_weight.key = dynprio_newcomer_start(&parent->members, sched->mtu,
 							     sched->mtu);
 	sched->tree.groups++;
@@ -107,7 +104,6 @@ static struct dynprio_group *get_planned(struct dynprio_sched *sched, struct dyn
 		group = get_child(sched, group, plan_tag(plan), DYNPRIO_KIND_GROUP);
 		if (group) {
 			group->plan = plan;
-			group->ceil_clock = &plan->ceil_clock;
 			group->release.key = atomic64_read(&plan->ceil_clock);
 			dynprio_tree_set_terms(sched, group, &plan->terms);
 		}
@@ -115,43 +111,14 @@ static struct dynprio_group *get_planned(struct dynprio_sched *sched, struct dyn
 	return group;
 }
 
-/*
- * The clock that all queues of a dynprio_mq use for one host. If two claim a slot at once, or
- * none is free, two hosts share a ceiling for a while, which errs on the side of holding it.
- */
-static atomic64_t *shared_clock(struct dynprio_host_clocks *clocks, const __be32 address[4],
-				u64 now)
-{
-	struct dynprio_host_clock *slot, *unused = NULL;
-	u32 word[4], hash, way;
-
-	memcpy(word, address, sizeof(word));
-	hash = hsiphash_4u32(word[0], word[1], word[2], word[3], &clocks->key);
-	for (way = 0; way < CLOCK_WAYS; way++) {
-		slot = &clocks->slot[(hash ^ way) % DYNPRIO_HOST_CLOCKS];
-		if (atomic64_read(&slot->owner) == hash)
-			return &slot->clock;
-		if (!unused && (!atomic64_read(&slot->owner) ||
-				dynprio_before(atomic64_read(&slot->clock) + CLOCK_KEPT_NS, now)))
-			unused = slot;
-	}
-	if (!unused)
-		return &slot->clock;
-	atomic64_set(&unused->owner, hash);
-	atomic64_set(&unused->clock, now);
-	return &unused->clock;
-}
-
 static struct dynprio_group *get_capped_host(struct dynprio_sched *sched,
-					     const struct dynprio_group_name *name, u64 now)
+					     const struct dynprio_group_name *name)
 {
 	struct dynprio_group *group =
 		get_child(sched, &sched->root, name->hash, DYNPRIO_KIND_CAPPED);
 
 	if (!group)
 		return NULL;
-	if (sched->host_clocks)
-		group->ceil_clock = shared_clock(sched->host_clocks, name->address, now);
 	if (group->terms.ceil != name->terms.ceil || group->terms.weight != name->terms.weight) {
 		sched->tree.version += !!group->terms.ceil;
 		dynprio_tree_set_terms(sched, group, &name->terms);
@@ -219,14 +186,13 @@ static struct dynprio_group_leaf *get_leaf(struct dynprio_sched *sched, struct d
 
 /* Returns the queue of a flow in @class, for dynprio_put_queue(); or NULL if there is no memory. */
 struct dynprio_class_queue *dynprio_get_queue(struct dynprio_sched *sched,
-					      const struct dynprio_group_name *name, u32 class,
-					      u64 now)
+					      const struct dynprio_group_name *name, u32 class)
 {
 	struct dynprio_class_queue *queue = sched->leaves[class].queue;
 
 	if (name->plan || name->terms.ceil) {
 		struct dynprio_group *group = name->plan ? get_planned(sched, name->plan) :
-							   get_capped_host(sched, name, now);
+							   get_capped_host(sched, name);
 		struct dynprio_group_leaf *own = group ? get_leaf(sched, group, class) : NULL;
 
 		if (!own)
@@ -278,5 +244,4 @@ void dynprio_plan_deleted(struct dynprio_sched *sched, const struct dynprio_plan
 	if (!group)
 		return;
 	group->plan = NULL;
-	group->ceil_clock = &group->own_clock;
 }

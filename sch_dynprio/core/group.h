@@ -51,7 +51,6 @@ struct dynprio_group {
 	struct dynprio_terms terms;
 	struct dynprio_heap_node release;	/* the key is when it may send again */
 	u64 byte_time;			/* at its ceiling; 0: it has none */
-	atomic64_t *ceil_clock, own_clock;
 	u32 users;			/* its children and its leaves */
 
 	/* Since they were last added to the plan's. They include its children's. */
@@ -96,12 +95,10 @@ struct dynprio_group_name {
 	struct dynprio_plan *plan;	/* or NULL; and then either no ceil, or a host's terms */
 	struct dynprio_terms terms;
 	u32 hash;
-	const __be32 *address;
 };
 
 struct dynprio_class_queue *dynprio_get_queue(struct dynprio_sched *sched,
-					      const struct dynprio_group_name *name, u32 class,
-					      u64 now);
+					      const struct dynprio_group_name *name, u32 class);
 void dynprio_free_queue(struct dynprio_sched *sched, struct dynprio_class_queue *queue);
 struct dynprio_group *dynprio_find_group(struct dynprio_sched *sched,
 					 const struct dynprio_plan *plan);

@@ -231,6 +231,5 @@ struct dynprio_group_name dynprio_choose_group(struct dynprio_sched *sched,
 	name.terms.ceil = ceil[side].value;
 	name.terms.weight = dynprio_end_weight(end);
 	name.hash = end->hash;
-	name.address = end->address;
 	return name;
 }

@@ -30,19 +30,8 @@ struct dynprio_plan {
 	struct dynprio_terms terms;
 	u32 serial;			/* which no other plan of the qdisc has had */
 	u16 minor;
-	atomic64_t ceil_clock;		/* when its next slot starts */
+	atomic64_t ceil_clock;		/* when its next slot starts, while it has no group */
 	atomic64_t counters[DYNPRIO_COUNTERS];
-};
-
-/* Under dynprio_mq, the clocks of the hosts that have a `ceil`. Start from all zeroes. */
-#define DYNPRIO_HOST_CLOCKS	16384
-
-struct dynprio_host_clocks {
-	hsiphash_key_t key;
-	struct dynprio_host_clock {
-		atomic64_t clock;
-		atomic64_t owner;	/* the hash of its address */
-	} slot[DYNPRIO_HOST_CLOCKS];
 };
 
 #endif

@@ -55,7 +55,6 @@ struct dynprio_sched {
 
 	/* Used only for some packets, or under some options. */
 	const struct dynprio_allocator *allocator;	/* set by the caller, for the table */
-	struct dynprio_host_clocks *host_clocks;	/* set by the caller, under dynprio_mq */
 	bool has_plans;			/* likewise; see dynprio_sched_regroup() */
 	u64 ceil_burst_ns;		/* `burst`, for the groups' ceilings */
 	u64 patience_ns;

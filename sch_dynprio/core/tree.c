@@ -212,7 +212,6 @@ void dynprio_tree_set_terms(struct dynprio_sched *sched, struct dynprio_group *g
 			unthrottle(group);
 		group->release.key = dynprio_rescale(group->release.key, sched->now, old,
 						     group->byte_time, sched->mtu);
-		atomic64_set(group->ceil_clock, group->release.key);
 	}
 	propagate(sched, group, sched->now);
 }
@@ -316,19 +315,11 @@ static __always_inline void charge_member(struct dynprio_sched *sched, struct dy
 		dynprio_heap_delay(node, key, coins(in, key));
 }
 
-/*
- * Takes the next slot on the group's clock, which other queues may share, and waits for its end.
- * A late timer or a busy parent is made up for, as by the shaper.
- */
+/* A late timer or a busy parent is made up for, as by the shaper. */
 static void charge_ceiling(struct dynprio_sched *sched, struct dynprio_group *group, u32 len)
 {
-	u64 since_ns = max_t(s64, group->release.key, sched->now - DYNPRIO_MAX_CATCH_UP_NS);
-	s64 start_ns = atomic64_read(group->ceil_clock), end_ns;
-
-	do
-		end_ns = max_t(u64, start_ns, since_ns) + dynprio_time_of(len, group->byte_time);
-	while (!atomic64_try_cmpxchg(group->ceil_clock, &start_ns, end_ns));
-	group->release.key = end_ns;
+	group->release.key = max_t(s64, group->release.key, sched->now - DYNPRIO_MAX_CATCH_UP_NS) +
+			     dynprio_time_of(len, group->byte_time);
 	check_ceiling(sched, group);
 }
 
