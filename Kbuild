@@ -1,9 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0
 dynprio-core := $(addprefix sch_dynprio/core/, \
-	acks.o admit.o ages.o aqm.o class_queue.o codel.o config.o delay.o \
-	dequeue.o enqueue.o evict.o fixed.o flow_type.o group.o group_stats.o meter.o \
-	move.o options.o owner.o patience.o presets.o priority.o ratios.o sched.o shaper.o \
-	shared_clock.o table.o targets.o totals.o tree.o usage.o)
+	dequeue.o enqueue.o evict.o meter.o move.o sched.o shaper.o shared_clock.o \
+	aqm/aqm.o aqm/codel.o aqm/targets.o \
+	class/ages.o class/priority.o class/ratios.o \
+	config/config.o config/options.o config/presets.o \
+	flow/acks.o flow/admit.o flow/class_queue.o flow/flow_type.o flow/patience.o \
+	flow/table.o \
+	group/group.o group/group_stats.o group/owner.o group/tree.o \
+	lib/fixed.o \
+	stats/delay.o stats/totals.o stats/usage.o)
 
 ifdef CONFIG_NET_SCHED
 ifneq ($(filter 3.% 4.% 5.% 6.0,$(VERSION).$(PATCHLEVEL)),)
@@ -11,10 +16,13 @@ $(error dynprio needs Linux 6.1 or later, not $(VERSION).$(PATCHLEVEL))
 endif
 obj-m += sch_dynprio.o
 sch_dynprio-y := $(dynprio-core) $(addprefix sch_dynprio/, \
-	backlog.o classes.o classify.o configure.o dequeue.o device.o dump.o \
-	directory.o encap.o ends.o enqueue.o group_dump.o groups.o gso.o headers.o \
-	instance.o main.o memory.o mq.o mq_dump.o mq_inbox.o mq_steer.o \
-	nat.o netlink.o qdisc.o room.o routes.o)
+	main.o \
+	control/backlog.o control/classes.o control/configure.o control/device.o \
+	control/directory.o control/dump.o control/group_dump.o control/groups.o \
+	control/instance.o control/memory.o control/netlink.o control/qdisc.o control/room.o \
+	datapath/classify.o datapath/dequeue.o datapath/encap.o datapath/ends.o \
+	datapath/enqueue.o datapath/gso.o datapath/headers.o datapath/nat.o datapath/routes.o \
+	mq/mq.o mq/mq_dump.o mq/mq_inbox.o mq/mq_steer.o)
 endif
 
 ifdef DYNPRIO_KUNIT
@@ -34,6 +42,8 @@ obj-m += dynprio_load.o
 dynprio_load-y := selftests/modules/load.o
 endif
 endif
+
+ccflags-y += -I$(src)/sch_dynprio
 
 # Distributions backport, so compat.h asks the headers and not the version.
 # $(call dynprio-probe,HEADER,WORD,MACRO)

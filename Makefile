@@ -15,6 +15,7 @@ BIN := .build/bin
 LIBRARY := $(OBJ)/libdynprio.a
 CFLAGS ?= -O2 -g
 # "make lint" and the tests add -Werror; a newer compiler must not stop a user.
+CORE := sch_dynprio/core sch_dynprio/core/*
 TOOL_FLAGS := -std=gnu11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -iquote sch_dynprio -iquote tc \
 	      -Wall -Wextra -Wno-unused-parameter $(if $(WERROR),-Werror)
 

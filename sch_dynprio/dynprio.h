@@ -8,7 +8,7 @@
 #include <net/pkt_sched.h>
 
 #include "compat.h"
-#include "core/config.h"
+#include "core/config/config.h"
 #include "core/dequeue.h"
 #include "core/enqueue.h"
 

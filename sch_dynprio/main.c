@@ -10,7 +10,7 @@
 #include <linux/hashtable.h>
 #include <linux/module.h>
 
-#include "mq.h"
+#include "mq/mq.h"
 #include "version.h"
 
 static void refresh(struct Qdisc *sch, unsigned long event)

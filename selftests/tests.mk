@@ -40,5 +40,5 @@ check-long: ## sanitizers, fuzzing, churn and every supported kernel; PARTS=NAME
 	@scripts/test $(patsubst %,selftests/long/%.sh,$(or $(PARTS),$(LONG_PARTS)))
 
 .PHONY: objects
-objects: $(call objects,sch_dynprio/core/*.c $(filter-out selftests/modules/%, \
+objects: $(call objects,$(CORE:=/*.c) $(filter-out selftests/modules/%, \
 	$(shell find tc selftests scripts -name '*.c')))

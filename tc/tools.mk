@@ -18,7 +18,7 @@ $(OBJ)/%.o: %.c
 	@mkdir -p $(@D)
 	$(CC) $(TOOL_FLAGS) $(CPPFLAGS) $(CFLAGS) -fPIC -fvisibility=hidden -MMD -MP -c $< -o $@
 
-$(LIBRARY): $(call objects,sch_dynprio/core/*.c tc/lib/*.c tc/lib/options/*.c tc/lib/json/json.c)
+$(LIBRARY): $(call objects,$(CORE:=/*.c) tc/lib/*.c tc/lib/options/*.c tc/lib/json/json.c)
 	rm -f $@
 	$(AR) rcs $@ $^
 

@@ -6,7 +6,7 @@
 #ifndef _DYNPRIO_CHARGE_H
 #define _DYNPRIO_CHARGE_H
 
-#include "options.h"
+#include "core/config/options.h"
 
 /* A GSO packet on the wire: count - 1 frames of full_len, and one of last_len. */
 struct dynprio_segments {

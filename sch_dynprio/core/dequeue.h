@@ -6,7 +6,7 @@
 #ifndef _DYNPRIO_DEQUEUE_H
 #define _DYNPRIO_DEQUEUE_H
 
-#include "aqm.h"
+#include "core/aqm/aqm.h"
 #include "pick.h"
 
 /* One turn on the link, and the packet in hand. Zero it, and set the time. */

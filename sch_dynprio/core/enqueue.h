@@ -3,7 +3,7 @@
 #ifndef _DYNPRIO_ENQUEUE_H
 #define _DYNPRIO_ENQUEUE_H
 
-#include "admit.h"
+#include "core/flow/admit.h"
 #include "evict.h"
 #include "move.h"
 

@@ -5,7 +5,7 @@
  * long. So the fattest so far is remembered. Each time it is compared with the one that has just
  * sent a packet, which finds a flood at once, and with a few others, which finds any other soon.
  */
-#include "admit.h"
+#include "core/flow/admit.h"
 #include "evict.h"
 
 #define HOST_TURN	offsetof(struct dynprio_host, turn)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "fixed.h"
+#include "core/lib/fixed.h"
 #include "meter.h"
 
 #define ESTIMATE_SHIFT	8

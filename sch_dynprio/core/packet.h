@@ -3,8 +3,8 @@
 #ifndef _DYNPRIO_PACKET_H
 #define _DYNPRIO_PACKET_H
 
-#include "acks.h"
-#include "address.h"
+#include "core/flow/acks.h"
+#include "core/lib/address.h"
 
 /* The most packets that are dropped or moved in one go, which bounds the time that takes. */
 #define DYNPRIO_BATCH		256

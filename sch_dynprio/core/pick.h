@@ -6,7 +6,7 @@
 #ifndef _DYNPRIO_PICK_H
 #define _DYNPRIO_PICK_H
 
-#include "tree.h"
+#include "core/group/tree.h"
 
 /* In a set of classes, this bit stands for all groups below the link. */
 #define DYNPRIO_GROUPS	DYNPRIO_MAX_CLASSES

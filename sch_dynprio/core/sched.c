@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The scheduler's rarer work: configuration, children and reports. */
-#include "config.h"
-#include "fixed.h"
-#include "presets.h"
-#include "tree.h"
+#include "core/config/config.h"
+#include "core/config/presets.h"
+#include "core/group/tree.h"
+#include "core/lib/fixed.h"
 
 /* What a leaf of the link has in the table's memory. */
 struct link_queue {

@@ -11,12 +11,12 @@
 #define _DYNPRIO_SCHED_H
 
 #include "charge.h"
-#include "group.h"
-#include "ingress.h"
+#include "core/aqm/ingress.h"
+#include "core/class/priority.h"
+#include "core/class/ratios.h"
+#include "core/group/group.h"
 #include "meter.h"
 #include "packet.h"
-#include "priority.h"
-#include "ratios.h"
 #include "shaper.h"
 
 /* No text of dynprio_sched_warning() is longer, with its 0. */

@@ -8,7 +8,7 @@
 #ifndef _DYNPRIO_SHAPER_H
 #define _DYNPRIO_SHAPER_H
 
-#include "options.h"
+#include "core/config/options.h"
 
 /*
  * Fraction bits of a time. A byte takes from 2^14 (400gbit) to 2^40 (8kbit)

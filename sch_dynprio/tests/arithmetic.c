@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Fixed-point arithmetic, the shaper's clock, and the delay histogram. */
-#include "../core/fixed.h"
+#include "core/lib/fixed.h"
 #include "rig.h"
 
 static void logs_and_powers(struct kunit *test)

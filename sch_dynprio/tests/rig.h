@@ -5,9 +5,9 @@
 
 #include <kunit/test.h>
 
-#include "../core/config.h"
-#include "../core/dequeue.h"
-#include "../core/enqueue.h"
+#include "core/config/config.h"
+#include "core/dequeue.h"
+#include "core/enqueue.h"
 
 #define US	((u64)NSEC_PER_USEC)
 #define MS	((u64)NSEC_PER_MSEC)

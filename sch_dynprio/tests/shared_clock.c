@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Several schedulers on one clock, each woken by its own timer. */
-#include "../core/shared_clock.h"
-#include "../core/totals.h"
+#include "core/shared_clock.h"
+#include "core/stats/totals.h"
 #include "rig.h"
 
 #define QUEUES		4

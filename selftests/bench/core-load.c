@@ -9,7 +9,7 @@
 #include <stdio.h>
 
 #include "../common/seeded.h"
-#include "core/config.h"
+#include "core/config/config.h"
 #include "core/dequeue.h"
 #include "core/enqueue.h"
 

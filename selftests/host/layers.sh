@@ -7,7 +7,7 @@
 
 cd "$("$TOP/scripts/build-module" 6.12)/sch_dynprio" || exit
 objects=()
-for source in ./*.c core/*.c; do objects+=("${source%.c}.o"); done
+for source in {.,control,datapath,mq,core,core/*}/*.c; do objects+=("${source%.c}.o"); done
 
 # USER PROVIDER SYMBOL, for each symbol that one file takes from another.
 nm -gA "${objects[@]}" | awk '

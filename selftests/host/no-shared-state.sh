@@ -16,9 +16,9 @@ is "no writable globals" \
 	"dynprio_device_notifier dynprio_mq_ops dynprio_qdisc_ops"
 # groups.o runs only for a request, and takes the lock of the xarray of groups.
 is "no lock but the qdisc's, the xarray's and dynprio_mq's two, and for a packet only that of its clock" \
-	"$(cd "${object%.o}" && nm -uA ./*.o core/*.o | awk '/_lock(_|$)/ && !/rcu/ { print $1 $NF }' | xargs)" \
-	"./backlog.o:_raw_spin_lock_bh ./classes.o:_raw_spin_lock_bh ./configure.o:_raw_spin_lock_bh \
-./dequeue.o:_raw_spin_lock ./dump.o:_raw_spin_lock_bh ./group_dump.o:_raw_spin_lock_bh \
-./groups.o:_raw_spin_lock ./groups.o:_raw_spin_lock_bh \
-./mq.o:_raw_spin_lock_bh ./mq_dump.o:_raw_spin_lock ./mq_dump.o:_raw_spin_lock_bh"
+	"$(cd "${object%.o}" && nm -uA {.,control,datapath,mq,core,core/*}/*.o | awk '/_lock(_|$)/ && !/rcu/ { print $1 $NF }' | xargs)" \
+	"control/backlog.o:_raw_spin_lock_bh control/classes.o:_raw_spin_lock_bh control/configure.o:_raw_spin_lock_bh \
+control/dump.o:_raw_spin_lock_bh control/group_dump.o:_raw_spin_lock_bh control/groups.o:_raw_spin_lock \
+control/groups.o:_raw_spin_lock_bh datapath/dequeue.o:_raw_spin_lock \
+mq/mq.o:_raw_spin_lock_bh mq/mq_dump.o:_raw_spin_lock mq/mq_dump.o:_raw_spin_lock_bh"
 finish

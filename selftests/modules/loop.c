@@ -17,7 +17,7 @@
 #include <linux/rtnetlink.h>
 #include <net/pkt_sched.h>
 
-#include "../../sch_dynprio/compat.h"
+#include "compat.h"
 
 #define HOSTS		8
 #define PATTERN		4096

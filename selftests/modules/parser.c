@@ -12,11 +12,11 @@
 #include <linux/nsproxy.h>
 #include <linux/prandom.h>
 
-#include "../../sch_dynprio/encap.c"
-#include "../../sch_dynprio/ends.c"
-#include "../../sch_dynprio/headers.c"
-#include "../../sch_dynprio/nat.c"
-#include "../../sch_dynprio/routes.c"
+#include "datapath/encap.c"
+#include "datapath/ends.c"
+#include "datapath/headers.c"
+#include "datapath/nat.c"
+#include "datapath/routes.c"
 
 #define MAX_FRAME	128
 #define GFP_NEVER_FAIL	(GFP_KERNEL | __GFP_NOFAIL)

@@ -11,7 +11,7 @@
 #include <linux/nsproxy.h>
 #include <linux/rtnetlink.h>
 
-#include "../../sch_dynprio/headers.h"
+#include "datapath/headers.h"
 
 #define PACKETS		256
 #define FRAME_LEN	64

@@ -90,7 +90,7 @@ has "and is accepted" "$(shown)" "edf 12ms 50ms"
 is "one that it can meet draws none" "$(change edf 13ms 50ms 2>&1)" ""
 has "until the rate is lowered" "$(change bandwidth 900kbit 2>&1)" "one full packet's time"
 
-# OPTIONS:TARGETS, by the rules in core/targets.c.
+# OPTIONS:TARGETS, by the rules in core/aqm/targets.c.
 for row in "diffserv4:5000 5000 5000 5000" "edf 10ms 40ms:5000 20000" "deadlines 4ms 300ms:2000 150000" \
 	   "ratios 2 4 16:5000 10000 40000" "slopes 4 1:5000 20000" "slopes 1000 1:5000 100000" \
 	   "edf 10ms 40ms fifo:0 0"; do

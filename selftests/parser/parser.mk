@@ -4,13 +4,13 @@
 LIB_SOURCES := tc/lib/*.[ch] tc/lib/options/*.[ch]
 
 $(BIN)/fuzz-parser: $(wildcard selftests/parser/*.c selftests/common/seeded.[ch] $(LIB_SOURCES) \
-			       sch_dynprio/core/*.[ch] sch_dynprio/uapi.h)
+			       $(CORE:=/*.[ch]) sch_dynprio/uapi.h)
 	@mkdir -p $(@D)
 	$(CC) $(TOOL_FLAGS) -g -fsanitize=address,undefined,float-cast-overflow \
 		-fno-sanitize-recover=all $(filter %.c,$^) -o $@
 
 $(BIN)/fuzz-subscribers: $(wildcard selftests/subscribers/*.c selftests/common/seeded.[ch] $(LIB_SOURCES) \
-				    sch_dynprio/core/*.[ch] tc/setup/subscribers/*.[ch] \
+				    $(CORE:=/*.[ch]) tc/setup/subscribers/*.[ch] \
 				    tc/setup/encoding.[ch] tc/setup/groups/roster.[ch])
 	@mkdir -p $(@D)
 	$(CC) $(TOOL_FLAGS) -g -fsanitize=address,undefined,float-cast-overflow \

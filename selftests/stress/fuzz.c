@@ -7,7 +7,7 @@
 #include <linux/if_ether.h>
 #include <linux/if_packet.h>
 
-#include "core/address.h"
+#include "core/lib/address.h"
 #include "stress.h"
 
 #define ECN_BITS	0x03

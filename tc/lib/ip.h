@@ -5,7 +5,7 @@
 
 #include <netinet/in.h>
 
-#include "core/base.h"
+#include "core/lib/base.h"
 
 #define PPPOE_SESSION_HLEN	8	/* with PPP's protocol number */
 #define IPV4_HLEN		20

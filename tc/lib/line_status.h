@@ -6,7 +6,7 @@
 #ifndef DYNPRIO_LINE_STATUS_H
 #define DYNPRIO_LINE_STATUS_H
 
-#include "core/base.h"
+#include "core/lib/base.h"
 
 /* The writer must renew it sooner than this. */
 #define LINE_STATUS_LIFE_S	3

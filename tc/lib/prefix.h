@@ -5,7 +5,7 @@
 
 #include <netinet/in.h>
 
-#include "core/address.h"
+#include "core/lib/address.h"
 
 struct dynprio_prefix_text {
 	char s[INET6_ADDRSTRLEN + sizeof("/128")];

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <stdio.h>
 
-#include "core/base.h"
+#include "core/lib/base.h"
 #include "printable.h"
 
 /* The length of the character at @text, or 0 if it is malformed or no text. */

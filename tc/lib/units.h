@@ -3,7 +3,7 @@
 #ifndef DYNPRIO_UNITS_H
 #define DYNPRIO_UNITS_H
 
-#include "core/base.h"
+#include "core/lib/base.h"
 
 enum dynprio_unit {
 	UNIT_COUNT,	/* a whole number */

@@ -9,7 +9,7 @@
 
 #include <stdbool.h>
 
-#include "core/config.h"
+#include "core/config/config.h"
 #include "setup/groups/roster.h"
 
 /* Room for every option at once, with 16 classes and all 64 code points. */

@@ -9,7 +9,7 @@
 
 #include "argument.h"
 #include "busiest.h"
-#include "core/delay.h"
+#include "core/stats/delay.h"
 #include "lib/prefix.h"
 #include "lib/printable.h"
 

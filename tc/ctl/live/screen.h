@@ -3,7 +3,7 @@
 #ifndef DYNPRIOCTL_SCREEN_H
 #define DYNPRIOCTL_SCREEN_H
 
-#include "core/base.h"
+#include "core/lib/base.h"
 
 /* A line that starts with this is shown in reverse. */
 #define SCREEN_HEADING	"\a"

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
+#include "core/config/presets.h"
 #include "core/enqueue.h"
-#include "core/presets.h"
 #include "ctl/cli.h"
 #include "feed.h"
 

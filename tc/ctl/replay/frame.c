@@ -11,7 +11,7 @@
 #include <linux/if_packet.h>
 #include <linux/pkt_sched.h>
 
-#include "core/presets.h"
+#include "core/config/presets.h"
 #include "frame.h"
 #include "lib/ip.h"
 

@@ -3,8 +3,8 @@
 #ifndef DYNPRIOCTL_FRAME_H
 #define DYNPRIOCTL_FRAME_H
 
-#include "core/acks.h"
-#include "core/admit.h"
+#include "core/flow/acks.h"
+#include "core/flow/admit.h"
 
 enum frame_link {
 	FRAME_ETHERNET,

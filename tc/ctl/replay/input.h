@@ -5,7 +5,7 @@
 
 #include <stdio.h>
 
-#include "core/base.h"
+#include "core/lib/base.h"
 
 struct input {
 	FILE *stream;		/* closing it closes the file */

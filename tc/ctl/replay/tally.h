@@ -7,7 +7,7 @@
 #ifndef DYNPRIOCTL_TALLY_H
 #define DYNPRIOCTL_TALLY_H
 
-#include "core/base.h"
+#include "core/lib/base.h"
 
 #define TALLY_BITS	6	/* 64 buckets to the octave */
 #define TALLY_BUCKETS	((65 - TALLY_BITS) << TALLY_BITS)

@@ -3,7 +3,7 @@
 #ifndef DYNPRIOCTL_TIMELINE_H
 #define DYNPRIOCTL_TIMELINE_H
 
-#include "core/base.h"
+#include "core/lib/base.h"
 
 #define TIMELINE_BINS	256
 

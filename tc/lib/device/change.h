@@ -6,7 +6,7 @@
 #ifndef DYNPRIO_SETUP_CHANGE_H
 #define DYNPRIO_SETUP_CHANGE_H
 
-#include "core/config.h"
+#include "core/config/config.h"
 #include "device.h"
 
 /* With @queues 0, it has the kernel's default of one. */

@@ -6,7 +6,7 @@
 #include <net/if.h>
 #include <stdbool.h>
 
-#include "core/config.h"
+#include "core/config/config.h"
 #include "lib/netlink/client.h"
 #include "size_table.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <linux/atm.h>
 
-#include "core/base.h"
+#include "core/lib/base.h"
 #include "size_table.h"
 
 struct size_table size_table_parse(const struct nlmsghdr *nlh)

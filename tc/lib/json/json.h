@@ -3,7 +3,7 @@
 #ifndef DYNPRIO_JSON_H
 #define DYNPRIO_JSON_H
 
-#include "core/base.h"
+#include "core/lib/base.h"
 
 void json_object(const char *key);
 void json_end_object(void);

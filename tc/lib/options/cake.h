@@ -3,7 +3,7 @@
 #ifndef DYNPRIO_CAKE_H
 #define DYNPRIO_CAKE_H
 
-#include "core/base.h"
+#include "core/lib/base.h"
 
 #define CAKE_KEEP	(-1)
 

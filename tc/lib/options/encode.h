@@ -5,7 +5,7 @@
 
 #include <linux/netlink.h>
 
-#include "core/config.h"
+#include "core/config/config.h"
 
 /* tc's smallest request buffer. It holds all options together, with all host rules. */
 #define DYNPRIO_MESSAGE_ROOM	4096

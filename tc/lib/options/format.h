@@ -5,7 +5,7 @@
 
 #include <stdio.h>
 
-#include "core/config.h"
+#include "core/config/config.h"
 
 /* Each word is followed by a space, as in tc's own output. */
 void dynprio_print_options(FILE *out, const struct dynprio_request *req);

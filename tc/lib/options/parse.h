@@ -6,7 +6,7 @@
 #ifndef DYNPRIO_PARSE_H
 #define DYNPRIO_PARSE_H
 
-#include "core/config.h"
+#include "core/config/config.h"
 
 struct dynprio_error {
 	char s[256];

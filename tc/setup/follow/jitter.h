@@ -6,7 +6,7 @@
 #ifndef DYNPRIO_FOLLOW_JITTER_H
 #define DYNPRIO_FOLLOW_JITTER_H
 
-#include "core/base.h"
+#include "core/lib/base.h"
 
 /* Start from all zeroes. */
 struct jitter {

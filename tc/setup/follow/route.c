@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <sys/socket.h>
 
-#include "core/address.h"
+#include "core/lib/address.h"
 #include "route.h"
 
 #define REQUEST_BYTES	64

@@ -6,7 +6,7 @@
 #ifndef DYNPRIO_FOLLOW_ROUTE_H
 #define DYNPRIO_FOLLOW_ROUTE_H
 
-#include "core/base.h"
+#include "core/lib/base.h"
 #include "setup/lower.h"
 
 /*

@@ -3,7 +3,7 @@
 #ifndef DYNPRIO_FOLLOW_SHAPER_H
 #define DYNPRIO_FOLLOW_SHAPER_H
 
-#include "core/base.h"
+#include "core/lib/base.h"
 #include "lib/device/device.h"
 
 struct shaper {

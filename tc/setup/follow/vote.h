@@ -7,7 +7,7 @@
 #ifndef DYNPRIO_FOLLOW_VOTE_H
 #define DYNPRIO_FOLLOW_VOTE_H
 
-#include "core/base.h"
+#include "core/lib/base.h"
 
 #define VOTE_PEERS	32
 

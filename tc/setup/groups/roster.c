@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "core/options.h"
+#include "core/config/options.h"
 #include "roster.h"
 
 /* Of faults, and of warnings. A file of another kind would have one on every line. */

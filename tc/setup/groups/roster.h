@@ -3,7 +3,7 @@
 #ifndef DYNPRIO_SETUP_ROSTER_H
 #define DYNPRIO_SETUP_ROSTER_H
 
-#include "core/address.h"
+#include "core/lib/address.h"
 
 /* What dynprio_mq has numbers for. */
 #define ROSTER_MAX_GROUPS	(0x10000 - DYNPRIO_MQ_FIRST_GROUP)

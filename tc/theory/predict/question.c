@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "core/presets.h"
+#include "core/config/presets.h"
 #include "question.h"
 
 /* The number of classes that the options ask for, or 0 if they leave it open. */
