@@ -26,7 +26,7 @@ struct scratch {
 };
 
 /*
- * Gives each option the type and the length that core/options.c has for it. Ranges are left
+ * Gives each option the type and the length that config/options.c has for it. Ranges are left
  * to dynprio_option_set(), whose message names the option and what it takes.
  */
 void __init dynprio_make_policy(void)
