@@ -74,7 +74,7 @@ for kind in "${kinds[@]}"; do
 	streams+=("$kind,dscp=${kind%:*},encap=${kind#*:},pps=140,len=130")
 done
 both "bandwidth 2mbit diffserv8 fifo short off overhead 14 atm" "${kinds[*]} 0:hex=$malformed" \
-	--packets 2000 "${streams[@]}" "malformed,hex=$malformed,pps=140"
+	--packets 5000 "${streams[@]}" "malformed,hex=$malformed,pps=140"
 agree "tags, PPPoE, ARP and malformed frames, with overhead"
 
 # Ten segments of 1460 bytes and a shorter one. Now and then a voice packet misses its slot
