@@ -20,6 +20,8 @@
 /* A debt and a turn at the least weight stay below this many bytes. */
 #define DYNPRIO_MAX_ACCOUNT	(1U << 29)
 
+#define DYNPRIO_CROWD_HOSTS	16
+
 struct dynprio_class_queue {
 	/* Used for each packet. */
 	struct dynprio_table *table;
@@ -99,6 +101,16 @@ static __always_inline u32 dynprio_debt(const struct dynprio_host *host, u64 sta
 	return debt < DYNPRIO_MAX_ACCOUNT ? debt : 0;
 }
 
+/*
+ * Under endless work, patience.h leaves a third of the link to the hosts that are ahead. In a
+ * crowd that is many times their share, so there the hosts take plain turns.
+ */
+static __always_inline bool dynprio_is_crowded(const struct dynprio_class_queue *queue)
+{
+	return queue->host_weight > DYNPRIO_CROWD_HOSTS * DYNPRIO_WEIGHT_ONE &&
+	       queue->patience.clock_ms >= DYNPRIO_ENDLESS_MS;
+}
+
 static __always_inline struct dynprio_host *
 dynprio_pick_host(const struct dynprio_class_queue *queue)
 {
@@ -111,7 +123,8 @@ dynprio_pick_host(const struct dynprio_class_queue *queue)
 					hosts->present[DYNPRIO_BEHIND]);
 
 		first = dynprio_next_rival(hosts,
-					   queue->patience.insists || debt >= queue->max_debt);
+					   queue->patience.insists || debt >= queue->max_debt ||
+					   dynprio_is_crowded(queue));
 	}
 	return container_of(first, struct dynprio_host, turn);
 }
